@@ -23,7 +23,8 @@ def measure(label: str, cases: Sequence[Source], budget: float) -> None:
 def fitness_checks(name: str) -> None:
     case = tomllib.loads((SHIPPED / f"{name}.toml").read_text(encoding="utf-8"))
     unchecked = case | {"model": {"linear_theory": "assumed"}}
-    with_them, without = (seconds(partial(femcheck.run, x), 15) for x in (case, unchecked))
+    pairs = [[seconds(partial(femcheck.run, x)) for x in (case, unchecked)] for _ in range(15)]
+    with_them, without = map(min, zip(*pairs, strict=True))  # taken in turns, as the load drifts
     print(f"the checks of linear theory add {with_them / without - 1:.0%} to {name}; 20% allowed")
 
 

@@ -156,8 +156,11 @@ def _step(model: Model, body: Body, printed: Iterable[str]) -> Iterator[str]:
         raise ModelError("a deck cannot take a temperature load together with conduction")
     yield "*STEP" + ", NLGEOM" * model.is_large + ", INC=1000" * (not model.is_linear)
     yield "*COUPLED TEMPERATURE-DISPLACEMENT, STEADY STATE" if model.heat else "*STATIC"
-    if model.heat or not model.is_linear:
-        yield "1, 1" if model.is_linear else "0.1, 1, 5e-4, 0.1"
+    if not model.is_linear:
+        share = 0.05 if model.contacts else 0.1  # in tenths, CalculiX loses teeth that flow
+        yield f"{share}, 1, {share / 200}, {share}"
+    elif model.heat:
+        yield "1, 1"
     yield from ("*BOUNDARY", *holding_lines(model, body)[1])
     for node, value in _set_temperatures(model).items():
         yield f"{node + 1}, 11, 11, {value:.12g}"
