@@ -8,6 +8,7 @@ import json
 import math
 import os
 import runpy
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -36,6 +37,7 @@ PART = undercut.Undercut(1.56, 1.339, 1.264, 0.369, 0.125, 0.02, 1.2, 1.56)
 LOADING = undercut.Loading(4500, 4320.211, math.radians(30), threads_pressurized=True)
 MATERIAL = Material(28.5e6, 0.27)
 SWEEP_CASES = 100
+ROUNDS = 7  # the programs take turns, as the load on a shared machine drifts
 
 
 def mesh_at(level: int) -> SectionMesh:
@@ -92,21 +94,22 @@ def show(label: str, theirs: float, ours: float, wanted: float) -> None:
     )
 
 
-def against_ngsolve(ours: float) -> None:
+def by_ngsolve() -> dict[str, Any] | None:
     python, script = (
         [sys.executable, *sys.argv[1:]][-1],
         Path(__file__).with_name("ngsolve_undercut.py"),
     )
     done = subprocess.run([python, script], capture_output=True, check=False)
-    if done.returncode:
+    return None if done.returncode else dict(json.loads(done.stdout))
+
+
+def against_ngsolve(runs: list[dict[str, Any] | None], ours: float) -> None:
+    if not (found := [run for run in runs if run]):
         print("NGSolve is not installed")
         return
-    found = json.loads(done.stdout)
-    print(f"NGSolve's study (unknowns, middle, peak): {np.round(found['values']).tolist()}")
-    ratio = ours / found["seconds"]
-    print(
-        f"NGSolve {found['seconds']:.3f} s, femcheck {ours:.3f} s: {ratio:.2f} times (1.4 wanted)"
-    )
+    print(f"NGSolve's study (unknowns, middle, peak): {np.round(found[0]['values']).tolist()}")
+    theirs = statistics.median(run["seconds"] for run in found)
+    print(f"NGSolve {theirs:.3f} s, femcheck {ours:.3f} s: {ours / theirs:.2f} times (1.4 wanted)")
 
 
 def main() -> None:
@@ -114,14 +117,18 @@ def main() -> None:
     print("CalculiX's study (unknowns: middle, peak in psi):", "; ".join(calculix_study()))
     for level in (3, 4):
         same_mesh(level)
-    study = seconds(calculix_study, 3)
+    rounds, peer = [], []
     with tempfile.TemporaryDirectory() as folder:
         case = new_case("thread-undercut", folder)
         vary = f"undercut_width=0.08 in:0.33 in:{SWEEP_CASES}"
-        sweep = seconds(partial(command, "sweep", case, "--vary", vary))
-        show("a case in a sweep, start-up shared", study, sweep / SWEEP_CASES, 25)
-        against_ngsolve(sweep / SWEEP_CASES)
-        show("the whole command", study, seconds(partial(command, "run", case), 5), 3)
+        commands = partial(command, "sweep", case, "--vary", vary), partial(command, "run", case)
+        for _ in range(ROUNDS):
+            rounds.append([seconds(work) for work in (calculix_study, *commands)])
+            peer.append(by_ngsolve())
+    study, sweep, whole = np.median(rounds, axis=0)
+    show("a case in a sweep, start-up shared", study, sweep / SWEEP_CASES, 25)
+    against_ngsolve(peer, sweep / SWEEP_CASES)
+    show("the whole command", study, whole, 3)
 
 
 if __name__ == "__main__":

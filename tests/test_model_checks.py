@@ -172,6 +172,14 @@ def test_the_thread_verdict_says_what_it_is_about_and_fe_gives_no_ultimate_margi
     assert None not in (margins["external_ultimate"].hand, margins["external_yield"].fe)
 
 
+def test_each_footnote_on_a_verdict_has_a_mark_of_its_own():
+    results = femcheck.run(example("tube-1-2"), hand_only=True)
+    scopes = "Only cold.", "Only hot.", "Only cold."
+    scoped = [results[0].model_copy(update={"verdict_scope": scope}) for scope in scopes]
+    marks = re.findall("‡+", results.model_copy(update={"results": scoped})._repr_html_())
+    assert marks[:5] == ["‡", "‡‡", "‡", "‡", "‡‡"]
+
+
 def test_the_terminal_shows_what_each_value_became(tmp_path):
     text = 'check = "custom"\n[inputs]\nn = "3000 rpm"\nd = "2 in"\nD = "80 mm"\nb = "1 mm"\n'
     text += '[derived]\nv = "n*d/2"\n'

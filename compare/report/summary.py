@@ -22,6 +22,8 @@ def summary_blocks(results: Results, most_rows: int) -> list[Block]:
         listed = worst_first(results.results)[:most_rows]
     varied = results.sweep.varied if results.sweep else []
     shown = varied if len(varied) <= 3 else []
+    scopes = dict.fromkeys(result.verdict_scope for result in results if result.verdict_scope)
+    daggers = {scope: "‡" * count for count, scope in enumerate(scopes, start=1)}
     grid = Grid(
         "" if len(listed) == len(results) else f"The worst {len(listed)} cases",
         ["point" if varied else "case", *(v.key.replace("_", " ") for v in shown), *_HEADER],
@@ -29,7 +31,7 @@ def summary_blocks(results: Results, most_rows: int) -> list[Block]:
             cells(
                 str(n + 1) if varied else results[n].name,
                 *(digits.varied(v, n) for v in shown),
-                *_row(results[n]),
+                *_row(results[n], daggers),
             )
             for n in listed
         ],
@@ -38,8 +40,7 @@ def summary_blocks(results: Results, most_rows: int) -> list[Block]:
         " least, by hand or by FE. † rests on assumed inputs; ! has warnings.",
     )
     head = Paragraph(f"{tally}.", lead=f"{len(results):,} case{'s' * (len(results) != 1)}:")
-    scopes = dict.fromkeys(result.verdict_scope for result in results if result.verdict_scope)
-    footnotes = [Paragraph(scope, lead="‡") for scope in scopes]
+    footnotes = [Paragraph(scope, lead=mark) for scope, mark in daggers.items()]
     return [
         head,
         grid,
@@ -58,9 +59,9 @@ def _weakest(results: Results) -> list[Block]:
     return [Paragraph(f"{results[position].name}{where}.", "bad" if margin < 0 else "", lead)]
 
 
-def _row(result: CaseResult) -> list[Cell]:
+def _row(result: CaseResult, daggers: dict[str, str]) -> list[Cell]:
     marks = (
-        " ‡" * bool(result.verdict_scope)
+        (f" {daggers[result.verdict_scope]}" if result.verdict_scope else "")
         + " †" * bool(result.assumed)
         + " !" * bool(result.warnings)
     )
