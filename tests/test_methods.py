@@ -189,3 +189,18 @@ def test_a_method_is_shown_and_gives_a_case_to_start_from(folder):
     assert "outside diameter" in command("checks", "methods/tube.toml").stdout
     (folder / "new.toml").write_text(command("new", "methods/tube.toml").stdout)
     assert by_hand("new.toml").quantities["sum"].hand == approx(250 / 3)
+
+
+def test_a_derived_value_has_its_meaning_in_the_record(folder):
+    method = METHOD.replace("[hand]", '"τ_w" = "the wall"\n[derived]\n"τ_w" = "(D - d)/2"\n[hand]')
+    (folder / "methods/tube.toml").write_text(method, "utf-8")
+    result = by_hand(case())
+    (wall,) = (x for x in result.derived.values() if x.description == "the wall")
+    assert (wall.value, result.steps[0].label) == (20, "The wall")
+
+
+def test_a_derived_value_cannot_be_required(folder):
+    lines = 'w = { required = true }\n[derived]\nw = "(D - d)/2"\n[hand]'
+    (folder / "methods/tube.toml").write_text(METHOD.replace("[hand]", lines))
+    with pytest.raises(femcheck.InputError, match="required is for an input"):
+        femcheck.run(case())

@@ -114,7 +114,7 @@ def _sketch(result: CaseResult) -> list[Block]:
 
 
 def _model(model: FeModel) -> list[Block]:
-    balances = {"Force": model.force_balance, "Moment": model.moment_balance}
+    balances = {"force": model.force_balance, "moment": model.moment_balance}
     return [
         Paragraph(f"{model.summary}; {model.elements}.", lead="Model:"),
         Paragraph(model.supports, lead="Supports:"),
@@ -131,7 +131,7 @@ def _balance(name: str, balance: Balance) -> Paragraph:
     gap = f"{100 * balance.imbalance:.4f} %" if balance.imbalance > 1e-6 else "under a millionth"
     return Paragraph(
         f"applied {applied}, reactions {reaction}; they differ by {gap} of the loads' size.",
-        lead=f"{name} balance:",
+        lead=f"Balance of the largest {name}:",
     )
 
 

@@ -17,7 +17,7 @@ from femcheck.cases.inputs import Habits, Input, Inputs, plain_key
 from femcheck.cases.materials import PROPERTIES, THERMAL, fill_material
 from femcheck.cases.values.tolerances import typed_unit
 from femcheck.cases.values.unit_names import spell_unit
-from femcheck.checks.custom.describing import as_chosen, described, descriptions
+from femcheck.checks.custom.describing import as_chosen, described, descriptions, meanings
 from femcheck.checks.custom.entries import Entry, named, text
 from femcheck.checks.custom.equations import (
     Equations,
@@ -47,14 +47,16 @@ def declare(blank: Check, tables: Mapping[str, object], files: Mapping[str, byte
         descriptions(tables.get("describe")),
         dict(named(tables.get("inputs"), "inputs")),
     )
+    derived, is_preview = named(tables.get("derived"), "derived"), tables.get("is_preview")
+    labels = meanings(derived, said)
+    said = {name: own for name, own in said.items() if plain_symbols(name) not in labels}
     own = _own_inputs(examples, said, blank, habits)
     inputs = described((*own, *blank.inputs), said, examples)
     fixed = {key: x.raw for key, x in method.values.items() if x.is_fixed} if method else examples
     tables = as_chosen(tables, inputs, fixed, tables.get("typed"))
-    derived, is_preview = named(tables.get("derived"), "derived"), tables.get("is_preview")
     shared = with_derived(Scope.declaring(inputs, habits), derived, evaluate=False)
     equations, entries = (
-        read_equations({} if is_preview else tables.get("hand", {}), derived, shared),
+        read_equations({} if is_preview else tables.get("hand", {}), derived, shared, labels),
         parse_model(tables),
     )
     bounds = read_conditions(tables.get("require"), "require", shared)

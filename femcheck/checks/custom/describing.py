@@ -4,10 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from compare.errors import InputError, located, quote, suggest
+from compare.text.names import plain_symbols
 from femcheck.cases.inputs import Input, key_among, plain_key
 from femcheck.cases.materials import MATERIAL_KEYS
 from femcheck.cases.methods import check_name
 from femcheck.checks.custom.entries import Entry, entry, formula, listed, named, text, within
+from femcheck.checks.custom.equations import Derived
 
 _KEYS = ("text", "required", "default", "optional", "same_as", "choices", "above_zero")
 _FLAG = Input("", "", "flag")
@@ -19,6 +21,17 @@ def descriptions(raw: object) -> dict[str, Entry]:
     for name, own in named(raw, "describe"):
         with within(f"describe {name}"):
             found[name] = entry({"text": own} if isinstance(own, str) else own, _KEYS)
+    return found
+
+
+def meanings(derived: Derived, said: Mapping[str, Entry]) -> dict[str, str]:
+    """Of the derived values that are described."""
+    found, names = {}, {plain_symbols(name) for name, _ in derived}
+    for name in (name for name in said if plain_symbols(name) in names):
+        with within(f"describe {name}"):
+            if stray := said[name].keys() - {"text"}:
+                raise InputError(f"{min(stray)} is for an input; a derived value takes only a text")
+            found[plain_symbols(name)] = text(said[name], "text")
     return found
 
 

@@ -49,6 +49,7 @@ class Equations:
     results: tuple[str, ...]
     conditions: list[Condition]
     scope: Scope  # the dimensions of every name
+    meanings: Mapping[str, str]  # of derived values
 
     def work(self, inputs: Inputs) -> tuple[Scope, list[Step], list[Range]]:
         scope, steps, ranges = Scope.of(inputs), [], []
@@ -121,8 +122,10 @@ def _derived_place(name: str, raw: object) -> str:
     return f"derived {name} = {quote(raw)}"
 
 
-def read_equations(raw_hand: object, derived: Derived, shared: Scope) -> Equations:
-    """`shared` has the inputs and the derived names."""
+def read_equations(
+    raw_hand: object, derived: Derived, shared: Scope, meanings: Mapping[str, str]
+) -> Equations:
+    """`shared` has the inputs and the derived names, and `meanings` the words for the latter."""
     lines: list[_Equation] = []
     later = {proper_name(name) for name, _ in derived}
     for name, raw in derived:
@@ -131,9 +134,9 @@ def read_equations(raw_hand: object, derived: Derived, shared: Scope) -> Equatio
             shared, dimensions={k: d for k, d in shared.dimensions.items() if k not in later}
         )
         symbol, place = proper_name(name), _derived_place(name, raw)
-        lines.append(
-            _Equation(place, symbol, *above.read(raw), source="used by the formula and by FE")
-        )
+        words = meanings.get(symbol, "")
+        label, source = words[:1].upper() + words[1:], "used by the formula and by FE"
+        lines.append(_Equation(place, symbol, *above.read(raw), label, source))
         later.remove(symbol)
     with within("hand"):
         hand = entry(raw_hand, ("method", "source", "equations", "valid"))
@@ -146,7 +149,7 @@ def read_equations(raw_hand: object, derived: Derived, shared: Scope) -> Equatio
             scope = scope.adding(line.symbol, line.dimension)
     conditions = read_conditions(hand.get("valid"), "valid", scope)
     results = tuple(line.symbol for line in lines[first:])
-    return Equations(method, source, lines, results, conditions, scope)
+    return Equations(method, source, lines, results, conditions, scope, meanings)
 
 
 def read_conditions(raw: object, what: str, scope: Scope) -> list[Condition]:

@@ -120,6 +120,7 @@ def work_by_hand(equations: Equations, pairs: list[Pair], inputs: Inputs) -> Han
             origin="derived",
             given=(step.expression or "").replace("**", "^"),
             symbol=step.symbol,
+            description=equations.meanings.get(step.symbol, ""),
         )
         for step in steps[: len(equations.lines) - len(equations.results)]
     }
