@@ -11,6 +11,7 @@ from fem.geometry.outline import Pen
 from fem.mesh.meshing import mesh_outline
 from fem.mesh.sizing import Seed
 from fem.mesh.triangles import WHOLE, SectionMesh
+from fem.parts.load_factors import harmonics_for
 from fem.parts.tube import TubeSlice, burst_study
 from fem.physics.material import Material
 from fem.physics.model import (
@@ -101,10 +102,13 @@ def _buckle(spaces: int, is_clamped: bool) -> tuple[float, int]:
     loads: list[Load] = [Pressure("outside", 1.0), Force("end", axial=math.pi * outer**2)]
     supports = [*end, Support("middle", axial=True)]
 
+    rivals: list[int] = []  # the first level tries every harmonic, and later ones its best
+
     def solve(mesh: SectionMesh, degree: int) -> Level[int]:
         model = Model(mesh, {WHOLE: Material(30e6, 0.3)}, loads, supports)
         result = solve_linear(model, degree)
-        mode = Buckling(model, result, below=1000).lowest([3])[0]
+        modes = Buckling(model, result, below=1000).lowest(rivals or harmonics_for(model))
+        rivals[:], mode = [x.waves for x in modes], modes[0]
         return level_of(result, {"pressure": Reading(mode.factor, PEAK)}, mode.waves)
 
     finest = converge_on(mesh_outline(outline, 0, seeds), solve).finest
