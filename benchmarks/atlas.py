@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from failure import CCX, calculix, coarse_deck, compare, members, rises_to
+from failure import CCX, calculix, coarse_deck, compare, members, peak, rises_to
 from turned_solid import Turned
 
 import femcheck
@@ -39,11 +39,6 @@ def hub_stress(case: Case) -> float:
 
 def stresses(deck: str, nodes: list[int]) -> Floats:
     return np.asarray(CCX["run_ccx"](deck, max(deck.count("\n"), *nodes) * 3)[0][nodes])
-
-
-def peak(stress: Floats) -> float:
-    x, y, _, shear = stress.T
-    return float(((x + y) / 2 + np.hypot((x - y) / 2, shear)).max())
 
 
 def printed_vectors(deck: str) -> Floats:

@@ -13,10 +13,12 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 from timing import against_budget, seconds
 
 import femcheck
 from compare.record import CaseResult
+from fem.arrays import Floats
 from fem.export.deck import write_deck
 from fem.export.section import export_of
 from femcheck.cases.case import Case
@@ -65,6 +67,12 @@ def rises_to(deck: str) -> float:
     return float(re.findall(r"rises? to ([\d.e+]+\d|\d)", deck)[0])
 
 
+def peak(stress: Floats) -> float:
+    """The greatest principal stress in the plane."""
+    x, y, _, shear = stress.T
+    return float(((x + y) / 2 + np.hypot((x - y) / 2, shear)).max())
+
+
 def compare(label: str, ours: float | None, theirs: float, more: str = "") -> None:
     gap = (ours or 0) / theirs - 1
     print(f"{label}: femcheck {ours:.5g}, CalculiX {theirs:.5g} ({gap:+.2%}){more}", flush=True)
@@ -79,14 +87,14 @@ def end_cap() -> None:
     against_budget(
         f"a limit load, ± {(limit.fe_uncertainty or 0) / (limit.fe or 1):.2%}", taken, 10
     )
-    for splits in range(3):
-        deck = coarse_deck(case, splits)
+    decks = {f"mesh split {n} times": coarse_deck(case, n) for n in range(3)}
+    for name, deck in (decks | {"as exported": deck_of("end-cap-limit")}).items():
         reached, _, theirs = calculix(deck)
         pressure, speed = (
             reached * rises_to(deck) * case.inputs["p"],
             f", {theirs / taken:.1f} times as long",
         )
-        compare(f"end cap, mesh split {splits} times", limit.fe, pressure, speed)
+        compare(f"end cap, {name}", limit.fe, pressure, speed)
 
 
 def disc_spring() -> None:
@@ -101,9 +109,8 @@ def disc_spring() -> None:
 def lug() -> None:
     deck = deck_of("pin-in-lug")
     nodes = members(deck, "N_HOLE")
-    x, y, _, shear = CCX["run_ccx"](deck, deck.count("\n"))[0][nodes].T
-    peak = ((x + y) / 2 + ((x - y) ** 2 / 4 + shear**2) ** 0.5).max()
-    compare("the lug's peak stress", solved("pin-in-lug")[0].quantities["peak_stress"].fe, peak)
+    theirs = peak(CCX["run_ccx"](deck, deck.count("\n"))[0][nodes])
+    compare("the lug's peak stress", solved("pin-in-lug")[0].quantities["peak_stress"].fe, theirs)
 
 
 def contacts() -> None:

@@ -33,3 +33,8 @@ def sum_by(groups: Indices, values: Floats, count: int) -> Floats:
     columns = values.reshape(groups.size, math.prod(values.shape[groups.ndim :])).T
     sums = np.array([np.bincount(groups.ravel(), column, count) for column in columns], float)
     return sums.T.reshape(count, *values.shape[groups.ndim :])
+
+
+def quantile(values: Floats, share: float, weights: Floats) -> float:
+    """The value that so much of the weight does not exceed."""
+    return float(np.quantile(values, share, weights=weights, method="inverted_cdf"))

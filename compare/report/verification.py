@@ -59,6 +59,7 @@ def _row(b: Benchmark) -> list[Cell]:
     result = digits.number(b.result, 4)
     if b.result is not None and b.uncertainty is not None:
         result = digits.with_uncertainty(b.result, b.uncertainty)
+    verdict = Cell("met", "good") if b.is_judged else Cell("not judged", "warn")
     return cells(
         b.case,
         b.quantity,
@@ -68,9 +69,5 @@ def _row(b: Benchmark) -> list[Cell]:
         digits.unit(b.unit),
         digits.NONE if b.error_percent is None else f"{round(b.error_percent, 3) + 0.0:+.3f} %",
         f"{b.tolerance_percent:g} %" if b.is_judged else digits.NONE,
-        Cell("MISSED", "bad")
-        if not b.passed
-        else Cell("met", "good")
-        if b.is_judged
-        else Cell("not judged", "warn"),
+        verdict if b.passed else Cell("MISSED", "bad"),
     )

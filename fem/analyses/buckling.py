@@ -20,11 +20,9 @@ from fem.arrays import Floats
 from fem.errors import UnsettledError
 from fem.mesh.space import inverse
 from fem.physics.body import Body
-from fem.physics.constraints import constraints_of
-from fem.physics.floating import Floating
+from fem.physics.floating import Floating, restrain
 from fem.physics.kinematics import Harmonic, Kinematics
 from fem.physics.model import Model, Pressure, value_at
-from fem.physics.supports import conditions_of
 from fem.physics.tensors import SLOTS
 
 _CRUSHING_STRAIN = 0.1  # beyond which the tip of a sharp corner would count as buckling
@@ -128,11 +126,9 @@ class Buckling:
 
     def _allowed_motions(self, waves: int) -> tuple[csr_array, Floating]:
         body = self._body.moving_as(Harmonic(waves)) if waves else self._body
-        conditions = conditions_of(body, self._model.supports)
-        floating = Floating(body, conditions)
-        conditions.on_average.extend(floating.pins())
+        held, floating = restrain(body, self._model.supports)
         inner = (body.space.size - body.space.skeleton) * len(body.kinematics.directions)
-        blocks = [constraints_of(body, conditions).free, scipy.sparse.eye_array(inner)]
+        blocks = [held.free, scipy.sparse.eye_array(inner)]
         return scipy.sparse.block_diag(blocks, "csr"), floating
 
     def _pencil(self, waves: int) -> _Pencil:
@@ -191,9 +187,9 @@ def following_stiffness(body: Body, load: Pressure) -> csr_array:
     return sum_matrices(by_side, probe.nodes[:: len(areas) // len(by_side)], body.space.size)
 
 
-def harmonics_to_try(radius: float, wall: float) -> list[int]:
-    """Ever more sparsely, up to half a wave in two walls."""
-    most = max(4.0, math.pi * radius / (2 * wall))
+def harmonics_to_try(slenderness: float) -> list[int]:
+    """Ever more sparsely, up to half a wave in two walls. `slenderness` is radius over wall."""
+    most = max(4.0, math.pi * slenderness / 2)
     later = np.unique(
         np.geomspace(2, most, 2 + math.ceil(math.log(most / 2, 1.35))).round()
     ).astype(int)

@@ -39,14 +39,13 @@ class Touch:
     @property
     def on_first(self) -> Floats:
         """The whole force on the first edge."""
-        normal = self.pairs.normal
-        on_other = self.force @ normal + self.friction @ normal[:, ::-1] * [-1, 1]
+        on_other = self.force @ self.pairs.normal + self.friction @ self.pairs.tangent
         return -on_other if self.pairs.first_leads else on_other
 
     @property
     def slip(self) -> float:
         """The greatest, where it presses."""
-        along = (self.shift * self.pairs.normal[:, ::-1] * [-1, 1]).sum(axis=1)
+        along = (self.shift * self.pairs.tangent).sum(axis=1)
         return float(np.abs(along[self.presses]).max(initial=0))
 
     @cached_property
@@ -67,7 +66,6 @@ class Contacts:
             [x.follows + n for x, n in zip(self.pairs, starts, strict=True)]
         )
         relative = scipy.sparse.vstack([x.relative for x in self.pairs], "csr")
-        normal = np.vstack([x.normal for x in self.pairs])
 
         def along(ways: Floats) -> csr_array:
             parts = (
@@ -78,7 +76,8 @@ class Contacts:
             operator.eliminate_zeros()
             return operator
 
-        self.opening, self.sliding = along(normal), along(normal[:, ::-1] * [-1, 1])
+        self.opening = along(np.vstack([x.normal for x in self.pairs]))
+        self.sliding = along(np.vstack([x.tangent for x in self.pairs]))
         self.initial = np.concatenate([x.gap for x in self.pairs])
         self.initial[np.abs(self.initial) < 1e-12 * body.space.mesh.size] = 0
         self.friction = np.concatenate(

@@ -17,10 +17,8 @@ from fem.arrays import Floats, Indices
 from fem.errors import ModelError, SingularError, SolveError
 from fem.mesh.space import Space
 from fem.physics.body import Body
-from fem.physics.constraints import constraints_of
-from fem.physics.floating import Floating
+from fem.physics.floating import restrain
 from fem.physics.model import STEPPED, Model
-from fem.physics.supports import conditions_of
 
 MOST_ITERATIONS = 16
 MOST_REVISIONS = 80  # of which contacts touch, stick and slip
@@ -62,12 +60,8 @@ class Equilibrium:
         self.model, self.body = model, Body(model, Space(model.mesh, degree))
         self.continuum = Continuum(self.body, model.is_large)
         self.contacts = Contacts(self.body, model.contacts) if model.contacts else None
-        conditions = conditions_of(self.body, model.supports)
-        self.floating = Floating(
-            self.body, conditions, self.contacts.ties if self.contacts else None
-        )
-        conditions.on_average.extend(self.floating.pins())
-        self.constraints = constraints_of(self.body, conditions)
+        ties = self.contacts.ties if self.contacts else None
+        self.constraints, self.floating = restrain(self.body, model.supports, ties)
         self.heat = conduct(self.body, list(model.heat)) if model.heat else None
         self.loads = Loads(model, self.continuum, self.floating, self.heat)
         self.is_linear = not (model.is_large or self.continuum.yields)

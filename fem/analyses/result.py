@@ -17,6 +17,8 @@ from fem.physics.kinematics import Kinematics
 from fem.physics.model import Varying, value_at
 from fem.physics.tensors import UNIT, Stress
 
+QUARTERS = np.arange(4) * np.pi / 2  # of a turn round the axis
+
 
 @dataclass(frozen=True, eq=False)
 class Result:
@@ -98,6 +100,10 @@ class Result:
         )
         return np.asarray(np.einsum("nst,nt->ns", self.body.elasticity(probe.elements), strains))
 
+    def stresses_round(self, probe: Probe, angles: Floats) -> Floats:
+        """[angle, point, component]; one angle stands for all, where they are alike."""
+        return self.stresses(probe)[None]
+
     def plastic_strains(self, probe: Probe) -> Floats:
         return np.zeros(len(probe.elements))
 
@@ -162,6 +168,5 @@ class Superposed(Result):
         return self.stresses_round(probe, np.array([self.angle]))[0]
 
     def stresses_round(self, probe: Probe, angles: Floats) -> Floats:
-        """[angle, point, component]."""
         factors = [[t.body.kinematics.at_angle(angle)[1] for t in self.terms] for angle in angles]
         return np.einsum("atc,tnc->anc", factors, [term.stresses(probe) for term in self.terms])

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fem.analyses.buckling import following_stiffness
-from fem.analyses.result import Result, Superposed
-from fem.arrays import Floats, gauss_rule, sum_by
-from fem.mesh.topology import boundary, mean_thickness, walls
+from fem.analyses.result import QUARTERS, Result
+from fem.arrays import Floats, gauss_rule, quantile, sum_by
+from fem.mesh.topology import boundary, chords, mean_thickness, walls
 from fem.physics.model import Model, Pressure, value_at
 from fem.physics.tensors import SLOTS, SYMMETRIC, principal, turned
 
@@ -31,7 +31,7 @@ def sideways_factor(
     length = model.mesh.size
     depth = mean_thickness(model.mesh)
     pressed = np.maximum(-principal(stresses).min(axis=1), 0)
-    mostly, at_a_flange = np.quantile(pressed, [0.3, 0.95], weights=areas, method="inverted_cdf")
+    mostly, at_a_flange = (quantile(pressed, share, areas) for share in (0.3, 0.95))
     worst = max(mostly * length**2 / 0.82, at_a_flange * length * depth / 1.95)
     return float(modulus * thickness**2 / worst) if worst else math.inf
 
@@ -54,9 +54,7 @@ def second_order(model: Model, result: Result) -> SecondOrder:
     shapes, areas, volumes, gradient, stress = (np.concatenate(x) for x in zip(*parts, strict=True))
     strains = np.abs(gradient + gradient.swapaxes(2, 3)).max(axis=(2, 3)) / 2
     turns = np.abs(gradient[..., 0, 1] - gradient[..., 1, 0]) / 2
-    strain, turn = (
-        float(np.quantile(x, 0.99, weights=areas, method="inverted_cdf")) for x in (strains, turns)
-    )
+    strain, turn = (quantile(x, 0.99, areas) for x in (strains, turns))
     volumes = volumes * (strains < max(_CRUSHED, 3 * strain))
 
     elements = np.arange(len(volumes))
@@ -87,7 +85,7 @@ class Compression(NamedTuple):
 def compression(model: Model, result: Result) -> Compression:
     """From the mean stress through the wall, under sides spread over the surface."""
     mesh, sides = model.mesh, boundary(model.mesh)
-    lengths = np.linalg.norm(mesh.points[sides[:, 0]] - mesh.points[sides[:, 1]], axis=1)
+    lengths = chords(mesh, sides)
     chosen = np.argsort(-lengths)[:: 1 + len(sides) // _MOST_RAYS]  # of all sizes: a neck has small
     sides, shares = sides[chosen], lengths[chosen] / lengths[chosen].sum()
     (depths, ways), (rule, weights) = walls(mesh, sides), gauss_rule(3)
@@ -96,11 +94,7 @@ def compression(model: Model, result: Result) -> Compression:
     ).reshape(-1, 2)
     elements = result.body.locator.elements_at(points)
     probe = result.space.probe(elements, result.body.locator.to_local(elements, points))
-    stresses = (
-        result.stresses_round(probe, np.arange(4) * np.pi / 2)
-        if isinstance(result, Superposed)
-        else result.stresses(probe)[None]
-    )
+    stresses = result.stresses_round(probe, QUARTERS)
     strains = stresses / result.body.property_of("youngs_modulus", elements)[:, None]
     mean = turned(weights @ strains.reshape(len(strains), len(sides), len(rule), 6), ways[None])
     is_round = model.kinematics.is_round
@@ -119,5 +113,5 @@ def compression(model: Model, result: Result) -> Compression:
         pressure = float(np.abs(value_at(load.value, *places.T)).max())
         slender += 0.035 * pressure / modulus * mesh.size**2 / (wall * max(radii.mean(), wall))
     wrinkling = squeezed / (0.27 * (depths / np.maximum(radii, depths)) ** 1.5)
-    widely = np.quantile(wrinkling, 0.98, weights=shares, method="inverted_cdf")
-    return Compression(_LEAST_BUCKLING_STRAIN / (slender or 1e-30), float(widely))
+    widely = quantile(wrinkling, 0.98, shares)
+    return Compression(_LEAST_BUCKLING_STRAIN / (slender or 1e-30), widely)

@@ -12,11 +12,9 @@ from fem.analyses.result import Result, Superposed
 from fem.arrays import Floats
 from fem.mesh.space import Space
 from fem.physics.body import Body
-from fem.physics.constraints import constraints_of
-from fem.physics.floating import Floating
+from fem.physics.floating import restrain
 from fem.physics.forces import kinematics_of, nodal_forces, thermal_forces
 from fem.physics.model import LINEAR, Load, Model, Temperature
-from fem.physics.supports import conditions_of
 
 
 def solve_linear(model: Model, degree: int) -> Result:
@@ -48,10 +46,7 @@ class Static:
         body = elements if isinstance(elements, Body) else Body(model, Space(model.mesh, elements))
         self.model, self.body = model, body
         self._stiffness = Condensed(body, elastic_matrices(body))
-        conditions = conditions_of(body, model.supports)
-        self.floating = Floating(body, conditions)
-        conditions.on_average.extend(self.floating.pins())
-        self._held = constraints_of(body, conditions)
+        self._held, self.floating = restrain(body, model.supports)
         self.matrix = self._held.free.T.tocsr() @ self._stiffness.matrix @ self._held.free
         self._solve = factorize(self.matrix)
 

@@ -11,7 +11,7 @@ import numpy as np
 from fem.analyses.contact import OPEN, STICKS, Touch
 from fem.analyses.equilibrium import DivergedError, Equilibrium, Ramp, State
 from fem.analyses.result import Result
-from fem.arrays import Floats
+from fem.arrays import Floats, quantile
 from fem.errors import UnsettledError
 from fem.mesh.element import lagrange
 from fem.mesh.space import Probe
@@ -205,13 +205,10 @@ class Path:
                 if self.system.continuum.yields:
                     break
         if peak is not None:
-            failure = (
-                "collapses"
-                if not self.model.is_large
-                else "bursts or collapses"
-                if self.system.continuum.yields
-                else "snaps through"
-            )
+            if not self.model.is_large:
+                failure = "collapses"
+            else:
+                failure = "bursts or collapses" if self.system.continuum.yields else "snaps through"
             raise UnsettledError(
                 f"the part {failure} at {peak:.3g} of {which}, and can carry no more"
             )
@@ -297,14 +294,7 @@ class Path:
                 von_mises(trial.stressed.stress - state.stressed.stress)
                 / np.array(strengths)[continuum.body.material_of, None]
             )
-            most = min(
-                most,
-                small
-                / (
-                    np.quantile(used, 0.98, weights=continuum.volumes, method="inverted_cdf")
-                    or 1e-30
-                ),
-            )
+            most = min(most, small / (quantile(used, 0.98, continuum.volumes) or 1e-30))
         if self.model.is_large:
             moved = np.abs(trial.moves - state.moves).max() or 1e-30
             most = min(most, small * 0.2 * self.fineness * mean_thickness(self.model.mesh) / moved)
@@ -320,9 +310,7 @@ class Path:
             assert before.stressed.large
             strain = state.stressed.large.strain
             strained, whole = (
-                np.quantile(
-                    np.abs(x).max(axis=2), 0.99, weights=continuum.volumes, method="inverted_cdf"
-                )
+                quantile(np.abs(x).max(axis=2), 0.99, continuum.volumes)
                 for x in (strain - before.stressed.large.strain, strain)
             )
             most = min(most, max(0.02, 0.12 * whole) * self.fineness / (strained or 1e-30))

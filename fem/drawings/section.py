@@ -13,9 +13,9 @@ from fem.arrays import as_complex
 from fem.drawings.dxf import read_dxf
 from fem.drawings.loops import Gap, Joined, Loop, join, open_ends
 from fem.drawings.step import read_step
-from fem.drawings.strokes import Stroke, extent
+from fem.drawings.strokes import Stroke, extent, place_text
 from fem.errors import ModelError
-from fem.geometry.outline import Outline, Point, point_text
+from fem.geometry.outline import Outline, Point
 
 MOST_EDGES = 600
 _VOLUME_MISS = 1e-3
@@ -153,7 +153,7 @@ def _chosen(
     if isinstance(request.pick, tuple):
         point = unit * complex(*request.pick)
         if not (round_it := [n for n, loop in enumerate(loops) if loop.holds(point)]):
-            raise ModelError(f"no closed outline lies round pick, {_text(point / unit)}")
+            raise ModelError(f"no closed outline lies round pick, {place_text(point / unit)}")
         return round_it[-1]
     choices = [n for n, parent in enumerate(parents) if parent is None or n in parents]
     largest = extent(loops[0].points) if loops else 0.0
@@ -169,7 +169,8 @@ def _chosen(
     listed = "; ".join(
         f"{number}: {np.ptp(loops[n].points.real) / unit:.4g} by"
         f" {np.ptp(loops[n].points.imag) / unit:.4g}, with {parents.count(n)}"
-        f" hole{'s' * (parents.count(n) != 1)}, from {_text(complex(*_corner(loops[n])) / unit)}"
+        f" hole{'s' * (parents.count(n) != 1)}, from"
+        f" {place_text(complex(*_corner(loops[n])) / unit)}"
         for number, n in enumerate(choices[:8], start=1)
     )
     raise ModelError(
@@ -183,8 +184,8 @@ def _refuse_if_nearly_closed(run: list[Stroke], share: float = 0.15) -> None:
     pairs = [(abs(a - b), n, m) for n, a in enumerate(ends) for m, b in enumerate(ends[:n])]
     if pairs and (gap := min(pairs))[0] < share * sum(stroke.length for stroke in run):
         raise ModelError(
-            f"an outline is open between {_text(ends[gap[1]])} and {_text(ends[gap[2]])}. That gap,"
-            f" {gap[0]:.3g}, is too wide to be closed unasked; close it in the drawing"
+            f"an outline is open between {place_text(ends[gap[1]])} and {place_text(ends[gap[2]])}."
+            f" That gap, {gap[0]:.3g}, is too wide to be closed unasked; close it in the drawing"
         )
 
 
@@ -223,7 +224,3 @@ def _volume(outline: Outline, thickness: float | None) -> float:
         )
         total += float(mean @ np.diff(z))
     return total
-
-
-def _text(place: complex) -> str:
-    return point_text((place.real, place.imag))

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from fem.arrays import Complexes, Floats
+from fem.arrays import Complexes
 from fem.geometry.corners import arc_through
-from fem.geometry.curves import Path, curves_along
-from fem.geometry.outline import Point, Segment
+from fem.geometry.curves import Path, curves_along, through_ends
+from fem.geometry.outline import Point, Segment, point_text
 
 _SHARES = np.linspace(0, 1, 33)
 _EXACT = 1e-6  # of a curve's length: the most by which it may miss a line or a circle
@@ -68,12 +68,7 @@ class Stroke:
             return arc_through(start, _point(self.middle), end, name)
         if (path := self.path) is None:
             return [Segment(start, end, name)]
-        misses = np.array([self.start, self.end]) - path(np.array([0.0, 1.0]))
-
-        def bent(shares: Floats) -> Complexes:
-            """Through its ends, which the closing of a gap may have moved."""
-            return path(shares) + misses[0] * (1 - shares) + misses[1] * shares
-
+        bent = through_ends(path, self.start, self.end)  # the closing of a gap may have moved them
         spans = zip(self.breaks, self.breaks[1:], strict=False)
         pieces = [x for a, b in spans for x in curves_along(bent, a, b, name, miss=_EXACT)]
         ends = [start, *(piece.start for piece in pieces[1:]), end]
@@ -111,3 +106,7 @@ def extent(points: Complexes) -> float:
 
 def _point(z: complex) -> Point:
     return z.real, z.imag
+
+
+def place_text(place: complex) -> str:
+    return point_text(_point(place))

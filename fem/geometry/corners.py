@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fem.arrays import Complexes, Floats, as_complex
+from fem.arrays import Complexes, Floats
 from fem.errors import ModelError
-from fem.geometry.curves import curves_along, ellipse
+from fem.geometry.curves import curves_along, ellipse, through_ends
 from fem.geometry.outline import Outline, Point, Segment, circle_centre, point_text
 
 ROUNDING = 1e-4  # of the section's size: what a point typed to five digits may be off by
@@ -108,12 +108,9 @@ def _elliptical(
         float(np.angle(first)),
         _half_turn_settled(float(np.angle(last / first)), corner.point, end),
     )
-    misses = as_complex(np.array([corner.point, end])) - exact(np.array([start, start + sweep]))
-
-    def path(shares: Floats) -> Complexes:
-        """Bent through the ends as they were typed."""
-        return exact(start + shares * sweep) + misses[0] * (1 - shares) + misses[1] * shares
-
+    path = through_ends(
+        lambda shares: exact(start + shares * sweep), complex(*corner.point), complex(*end)
+    )
     pieces = curves_along(path, 0, 1, corner.edge)
     pieces[0] = replace(pieces[0], start=corner.point)
     return [*pieces[:-1], replace(pieces[-1], end=end)]

@@ -133,6 +133,12 @@ def curves_along(
     return [Curve((start[0], start[1]), (end[0], end[1]), name, terms=tuple(terms.tolist()))]
 
 
+def through_ends(path: Path, start: complex, end: complex) -> Path:
+    """A path from 0 to 1, bent a little so that it meets them."""
+    misses = np.array([start, end]) - path(np.array([0.0, 1.0]))
+    return lambda shares: path(shares) + misses[0] * (1 - shares) + misses[1] * shares
+
+
 def ellipse(centre: Point, first_axis: complex, second_axis: complex) -> Path:
     return lambda angles: (
         complex(*centre) + first_axis * np.cos(angles) + second_axis * np.sin(angles)

@@ -13,6 +13,10 @@ def boundary(mesh: SectionMesh) -> Indices:
     return outer
 
 
+def chords(mesh: SectionMesh, sides: Indices) -> Floats:
+    return np.asarray(np.linalg.norm(mesh.points[sides[:, 0]] - mesh.points[sides[:, 1]], axis=1))
+
+
 def mean_thickness(mesh: SectionMesh) -> float:
     """Twice the area over the perimeter: that of a wall, where the section is one."""
     places, sides = as_complex(mesh.points), boundary(mesh)

@@ -8,13 +8,14 @@ import numpy as np
 
 from fem.analyses.buckling import Buckling, Mode, harmonics_to_try
 from fem.analyses.convergence import PEAK, Progress, Reading
-from fem.analyses.result import Result, Superposed
+from fem.analyses.result import Result
 from fem.analyses.static import solve_linear
 from fem.analyses.stepped import Path, fineness_of
+from fem.arrays import quantile
 from fem.errors import UnsettledError
 from fem.geometry.outline import Point
 from fem.mesh.element import lagrange
-from fem.mesh.topology import boundary, walls
+from fem.mesh.topology import boundary, chords, walls
 from fem.parts.section import Problem
 from fem.parts.solution import reader_of, solve
 from fem.physics.model import Model
@@ -65,10 +66,8 @@ def harmonics_for(model: Model) -> list[int]:
     if not model.kinematics.is_round:
         return [0]
     mesh, sides = model.mesh, boundary(model.mesh)
-    lengths = np.linalg.norm(mesh.points[sides[:, 0]] - mesh.points[sides[:, 1]], axis=1)
     slenderness = mesh.points[sides[:, 2], 0] / walls(mesh, sides)[0]
-    most = np.quantile(slenderness, 0.98, weights=lengths, method="inverted_cdf")
-    return harmonics_to_try(float(most), 1.0)
+    return harmonics_to_try(quantile(slenderness, 0.98, chords(mesh, sides)))
 
 
 def _buckling(problem: Problem, model: Model, degree: int, earlier: Factor | None) -> Factor:
@@ -117,11 +116,7 @@ def _most_used(problem: Problem, reader: Reader) -> tuple[float, Point, bool]:
         strength = problem.flow_curves["perfect"][region][0][1]
         for elements in np.array_split(members, 1 + len(members) // 100):
             probe = space.probe_each(lagrange(7).doflocs, elements)
-            stresses = (
-                result.stresses_round(probe, np.radians(np.arange(0, 360, 15)))
-                if isinstance(result, Superposed)
-                else result.stresses(probe)[None]
-            )
+            stresses = result.stresses_round(probe, np.radians(np.arange(0, 360, 15)))
             found.append(np.c_[von_mises(stresses).max(axis=0) / strength, probe.position])
     shares, places = np.hsplit(np.vstack(found), [1])
     at_corners = shares[reader.points.distances(places, reader.singular) < 1e-6]

@@ -58,6 +58,11 @@ class Problem:
     def is_gentle(self) -> bool:
         return self.is_large or self.is_for_buckling or self.plasticity != "none"
 
+    @property
+    def adapts_its_mesh(self) -> bool:
+        """To where it yields, or where its contacts end."""
+        return bool(self.contacts) or self.plasticity != "none"
+
     def peaks_in_contact(self, what: ReadOut) -> bool:
         """Such a peak may be the cusp at the contact's end, which moves from node to node."""
         edges = {edge for contact in self.contacts for edge in (contact.first, contact.second)}

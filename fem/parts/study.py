@@ -96,7 +96,7 @@ def first_readings(problem: Problem, model: Model) -> Readings:
 
 def fitted_model(problem: Problem) -> Model:
     """On the mesh that its study would start from."""
-    if not (problem.contacts or problem.plasticity != "none"):
+    if not problem.adapts_its_mesh:
         return problem.model
     with one_thread():
         attempt = partial(solve, problem, degree=FIRST_DEGREE)
@@ -163,13 +163,13 @@ def _converge(
 
     if not problem.section.refinable:
         return single_mesh(lambda _: level(attempt(problem.model, ONE_MESH_DEGREE)))
-    model, first = for_waves(problem) if problem.is_for_buckling else problem.model, None
-    if problem.contacts or problem.plasticity != "none":
+    model = for_waves(problem) if problem.is_for_buckling else problem.model
+    if problem.adapts_its_mesh:
         with one_thread():
-            model, first = adapted(problem, attempt, results_of)
+            model = adapted(problem, attempt, results_of)[0]
 
     def on_mesh(mesh: SectionMesh, degree: int) -> Level[Solved]:
-        is_done = first is not None and degree == FIRST_DEGREE
+        is_done = problem.adapts_its_mesh and degree == FIRST_DEGREE
         return level(last[0] if is_done else attempt(replace(model, mesh=mesh), degree))
 
     is_costly = not model.is_linear or problem.is_for_buckling

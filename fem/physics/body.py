@@ -14,11 +14,7 @@ from fem.physics.model import Model
 
 class Body:
     def __init__(self, model: Model, space: Space) -> None:
-        self.space, self.kinematics, self.model_kinematics = (
-            space,
-            model.kinematics,
-            model.kinematics,
-        )
+        self.space, self.kinematics = space, model.kinematics
         self.model, self._harmonics = model, dict[Kinematics, Body]()
         self._edges: dict[str, tuple[EdgeProbe, Floats]] = {}
         self.has_contact = bool(model.contacts)
@@ -39,7 +35,7 @@ class Body:
     @property
     def takes_displacements(self) -> bool:
         """Those that are prescribed are alike all the way round, and other harmonics are held."""
-        return self.kinematics == self.model_kinematics
+        return self.kinematics == self.model.kinematics
 
     def weights(self, elements: Indices, r: Floats) -> Floats:
         """The volume for each unit of the section's area."""

@@ -1,8 +1,8 @@
 """Which points of two edges face each other, for contact that slides little.
 
-The softer edge leads, or else the shorter.
- The other's displacement is projected on each of its element sides (the dual
-mortar method; Wohlmuth 2000), so an even pressure passes exactly between meshes that do not match.
+The softer edge leads, or else the shorter. The other's displacement is projected on each of its
+element sides (the dual mortar method; Wohlmuth 2000), so an even pressure passes exactly between
+meshes that do not match.
 """
 
 from dataclasses import dataclass
@@ -37,6 +37,10 @@ class Pairs:
     areas: Floats
     lengths: Floats  # of the edge, that each stands for
     stiffness: Floats  # about that of the elements there, for each unit of area
+
+    @property
+    def tangent(self) -> Floats:
+        return self.normal[:, ::-1] * [-1, 1]
 
 
 class _Edge:

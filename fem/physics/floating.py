@@ -1,6 +1,7 @@
 """The rigid motions that the supports leave free. Loads that balance need no support."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +12,9 @@ from fem.arrays import Floats, sum_by
 from fem.errors import ModelError
 from fem.geometry.outline import point_text
 from fem.physics.body import Body
-from fem.physics.supports import Conditions, OnAverage
+from fem.physics.constraints import Constraints, constraints_of
+from fem.physics.model import AnySupport
+from fem.physics.supports import Conditions, OnAverage, conditions_of
 
 _UNBALANCED = 1e-3  # of the loads: about what values typed to four digits leave over
 
@@ -110,3 +113,13 @@ class Floating:
         return np.tensordot(
             np.linalg.inv(np.tensordot(forces, self.motions, ((1, 2), (1, 2)))), forces, 1
         )
+
+
+def restrain(
+    body: Body, supports: Sequence[AnySupport], ties: csr_array | None = None
+) -> tuple[Constraints, Floating]:
+    """By its supports, and by a pin against each rigid motion that they leave free."""
+    conditions = conditions_of(body, supports)
+    floating = Floating(body, conditions, ties)
+    conditions.on_average.extend(floating.pins())
+    return constraints_of(body, conditions), floating

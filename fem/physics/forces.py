@@ -33,7 +33,7 @@ def kinematics_of(load: Load, body: Body) -> Kinematics:
     """That which the load sets moving. Most act alike all the way round."""
     if isinstance(load, BendingMoment | TransverseForce):
         return BENDING
-    return TORSION if isinstance(load, Torque) else body.model_kinematics
+    return TORSION if isinstance(load, Torque) else body.model.kinematics
 
 
 def nodal_forces(body: Body, loads: Iterable[Load]) -> Floats:

@@ -106,7 +106,7 @@ def _pressure_at(result: Result, point: Point, singular: Floats) -> Reading:
     ):
         raise ModelError(f"the point {point_text(point)} is on no contact")
     tangent, pressures = (
-        touch.pairs.normal[pair, ::-1] * [-1, 1],
+        touch.pairs.tangent[pair],
         surface_stresses(result, touch)[0],
     )
     along = -offsets[near] @ tangent / spacing

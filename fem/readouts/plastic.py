@@ -3,6 +3,7 @@
 import numpy as np
 
 from fem.analyses.stepped import SteppedResult
+from fem.arrays import quantile
 from fem.geometry.outline import Point
 from fem.mesh.space import Probe
 from fem.physics.plasticity import Plastic, uniform_strain
@@ -29,9 +30,7 @@ def tresca_ratio(result: SteppedResult) -> float:
 def typical_plastic_strain(result: SteppedResult) -> float | None:
     """That below which nine tenths of the plastic work is done."""
     strains = result.plastic_strains(_centres(result))
-    return (
-        float(np.quantile(strains, 0.9, weights=result.flow.clip(0), method="inverted_cdf")) or None
-    )
+    return quantile(strains, 0.9, result.flow.clip(0)) or None
 
 
 def share_near(result: SteppedResult, point: Point, reach: float) -> float:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fem.analyses.convergence import PEAK, SMOOTH, Reading
-from fem.analyses.result import Result, Superposed
-from fem.arrays import Floats, Indices
+from fem.analyses.result import QUARTERS, Result, Superposed
+from fem.arrays import Floats, Indices, quantile
 from fem.errors import ModelError
 from fem.geometry.outline import Point, Segment, point_text
 from fem.mesh.element import lagrange
@@ -360,7 +360,7 @@ class Reader:
         """What a hundredth of the section's area exceeds: finite even beside a sharp corner."""
         stresses, areas, _ = self.spread
         sizes = np.maximum(von_mises(stresses), np.abs(stresses).max(axis=1))
-        return float(np.quantile(sizes, 0.99, weights=areas, method="inverted_cdf"))
+        return quantile(sizes, 0.99, areas)
 
     @cached_property
     def spread(self) -> tuple[Floats, Floats, Indices]:
@@ -368,8 +368,6 @@ class Reader:
         space = self.result.space
         local = np.full((1, 2), 1 / 3) if space.degree <= 3 else lagrange(2).points
         probe = space.probe_each(local)
-        stresses = self.result.stresses(probe)
-        if isinstance(self.result, Superposed):  # the worst of four ways round
-            around = self.result.stresses_round(probe, np.arange(4) * np.pi / 2)
-            stresses = around[von_mises(around).argmax(axis=0), np.arange(len(stresses))]
+        around = self.result.stresses_round(probe, QUARTERS)
+        stresses = around[von_mises(around).argmax(axis=0), np.arange(len(probe.elements))]
         return stresses, np.abs(determinant(probe.jacobian)), probe.elements

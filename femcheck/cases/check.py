@@ -20,7 +20,7 @@ from compare.record import (
     Verdict,
 )
 from compare.units import Kind
-from femcheck.cases.inputs import Input, Inputs, plain_key
+from femcheck.cases.inputs import Input, Inputs, hyphenated
 
 if TYPE_CHECKING:
     from fem.analyses.convergence import Study
@@ -153,7 +153,7 @@ def find_check(typed: str | None, checks: Checks, others: Iterable[str] = ()) ->
         raise InputError(
             f'no check is named; add check = "...", and {suggest("", [*checks, *others])}'
         )
-    name = plain_key(typed).replace("_", "-")
+    name = hyphenated(typed)
     if name not in checks:
         raise InputError(f"unknown check {quote(typed)}; {suggest(name, [*checks, *others])}")
     return checks[name]

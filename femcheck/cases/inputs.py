@@ -72,7 +72,7 @@ class Input:
             raise InputError("must be text, in quotes")
         if not self.choices:
             return raw.strip()
-        word = plain_key(raw).replace("_", "-")
+        word = hyphenated(raw)
         if word not in self.choices:
             raise InputError(f"is not known; {suggest(word, self.choices)}")
         return word
@@ -204,6 +204,11 @@ def _plain_key(typed: str) -> str:
 def plain_key(typed: object) -> str:
     """A key in lower case with underscores, however it was typed."""
     return _plain_key(str(typed))
+
+
+def hyphenated(typed: object) -> str:
+    """As the names of checks and of choices are written."""
+    return plain_key(typed).replace("_", "-")
 
 
 def key_among(typed: object, known: Container[str]) -> str:

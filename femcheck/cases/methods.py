@@ -12,7 +12,7 @@ from compare.files.text import read_text
 from femcheck.cases.attachments import read_attachments
 from femcheck.cases.check import Checks
 from femcheck.cases.draft import Handed, Method
-from femcheck.cases.inputs import key_among, plain_key
+from femcheck.cases.inputs import hyphenated, key_among, plain_key
 from femcheck.cases.materials import MATERIAL_KEYS
 from femcheck.cases.settings import SETTINGS
 from femcheck.cases.toml_file import CASE_FILE_LIMIT_MB, parse_toml
@@ -28,15 +28,11 @@ def handbook() -> dict[str, Path]:
     return {path.stem: path for path in sorted(HANDBOOK.glob("*.toml"))}
 
 
-def check_name(typed: object) -> str:
-    return plain_key(typed).replace("_", "-")
-
-
 def find_method(
     typed: str, folder: Path, checks: Checks, users: tuple[str, ...] = ()
 ) -> Method | None:
     """None for a name that is no method's. `users` are the files that led here."""
-    if (name := check_name(typed)) in checks:
+    if (name := hyphenated(typed)) in checks:
         return None
     if name in handbook():
         return _entry(name)
@@ -56,7 +52,7 @@ def find_method(
             )
         own = _parsed(name, text)
         check = str(own.content.get("check", ""))
-        if check_name(check) == "custom":
+        if hyphenated(check) == "custom":
             return replace(own, attachments=read_attachments(own.content, path.parent))
         if not (base := find_method(check, path.parent, checks, (*users, place))):
             raise InputError(f"has check = {quote(check)}, and a method must be a custom case")

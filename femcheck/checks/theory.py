@@ -26,7 +26,7 @@ LOWER_IN_LIFE = (
 MOST_UNKNOWNS = 120_000  # for a fuller analysis that the case did not ask for
 
 _SCREEN_SAFETY = 2
-_MARGIN, _SHELL_MARGIN = 3, 5
+_MARGIN, SHELL_MARGIN = 3, 5
 _CUSTOM = "A custom case can solve it."
 
 
@@ -93,13 +93,9 @@ def _passed(size: str) -> ModelCheck:
 
 
 def percent(share: float) -> str:
-    return (
-        f"{100 * share:,.0f} %"
-        if share > 0.1
-        else f"{100 * share:.2g} %"
-        if share > 1e-5
-        else "under 0.001 %"
-    )
+    if share > 0.1:
+        return f"{100 * share:,.0f} %"
+    return f"{100 * share:.2g} %" if share > 1e-5 else "under 0.001 %"
 
 
 def stability(
@@ -113,14 +109,10 @@ def stability(
 
     With a `load`, the question is only whether the part reaches that factor unbuckled.
     """
-    wanted, plane = load or _SHELL_MARGIN, " in its plane" * (not model.kinematics.is_round)
-    stable = ModelCheck(
-        status="passed",
-        message=f"The part does not buckle{plane} below {wanted:.3g} times its load.",
-    )
+    wanted = load or SHELL_MARGIN
     with one_thread():
         if min(compression(model, result).least_factor for result in results) > wanted:
-            return stable
+            return stable(model, wanted)
         try:
             if results[0].unknowns > MOST_UNKNOWNS:
                 raise SolveError("the mesh is too large")
@@ -134,13 +126,23 @@ def stability(
             ]
         except SolveError as error:
             return ModelCheck(status="skipped", message=f"Buckling could not be tried: {error}.")
-    return of_mode(min(modes, key=lambda mode: mode.factor), advice, load) if modes else stable
+    return (
+        of_mode(min(modes, key=lambda mode: mode.factor), advice, load)
+        if modes
+        else stable(model, wanted)
+    )
+
+
+def stable(model: Model, below: float) -> ModelCheck:
+    plane = " in its plane" * (not model.kinematics.is_round)
+    message = f"The part does not buckle{plane} below {below:.3g} times its load."
+    return ModelCheck(status="passed", message=message)
 
 
 def of_mode(mode: Mode, advice: str, load: float | None = None) -> ModelCheck:
     is_shell = mode.shape.body.kinematics.is_round and mode.waves != 1
     found = f"{mode.factor:.3g} times its load, {shape_in_words(mode)}"
-    if mode.factor >= (load or (_SHELL_MARGIN if is_shell else _MARGIN)):
+    if mode.factor >= (load or (SHELL_MARGIN if is_shell else _MARGIN)):
         return ModelCheck(status="passed", message=f"The part buckles at {found}.")
     reached = f", before it reaches the factor of {load:.3g} that is read" if load else ""
     return ModelCheck(

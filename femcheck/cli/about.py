@@ -43,7 +43,8 @@ def new(
     ] = False,
 ) -> None:
     """Print a commented case file that runs as it is."""
-    from femcheck.cases.methods import check_name, handbook
+    from femcheck.cases.inputs import hyphenated
+    from femcheck.cases.methods import handbook
     from femcheck.checks import CHECKS
     from femcheck.checks.listing import check_named
     from femcheck.checks.template import examples, short_case, template
@@ -51,7 +52,7 @@ def new(
     if path := (examples() | (handbook() if whole else {})).get(check):
         text = path.read_text(encoding="utf-8")
     else:
-        text = (template if check_name(check) in CHECKS else short_case)(check_named(check))
+        text = (template if hyphenated(check) in CHECKS else short_case)(check_named(check))
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name that was spelled out would be another
         sys.stdout.reconfigure(encoding="utf-8")
     print(text, end="")

@@ -8,7 +8,8 @@ from compare.errors import InputError, nearest
 from femcheck.cases.case import declare_method, typed_setting
 from femcheck.cases.check import Check, Checks, find_check
 from femcheck.cases.draft import Draft, Method
-from femcheck.cases.methods import check_name, find_method, handbook
+from femcheck.cases.inputs import hyphenated
+from femcheck.cases.methods import find_method, handbook
 from femcheck.cases.tables.headers import cell_at, split_heading
 from femcheck.cases.tables.sheets import Sheet
 
@@ -40,7 +41,7 @@ def methods_in(sheets: Sequence[Sheet], folder: Path, checks: Checks) -> Named:
         try:
             if method := find_method(typed, folder, checks):
                 named.checks[typed], named.methods[typed] = declare_method(method, checks), method
-            elif nearest(check_name(typed), handbook()):
+            elif nearest(hyphenated(typed), handbook()):
                 find_check(typed, checks, handbook())
         except InputError as error:
             named.problems[typed] = str(error)

@@ -12,7 +12,7 @@ from compare import units
 from compare.errors import InputError, located, quote
 from femcheck.cases.check import Checks
 from femcheck.cases.draft import Draft
-from femcheck.cases.inputs import plain_key
+from femcheck.cases.inputs import hyphenated
 from femcheck.cases.settings import SETTINGS
 from femcheck.cases.tables.cell_formats import Shown
 from femcheck.cases.tables.headers import (
@@ -115,11 +115,10 @@ def read_table(path: Path, whole: Draft, checks: Checks) -> list[Draft]:
 
 def _read_sheet(sheet: Sheet, header_at: int, whole: Draft, checks: Checks) -> list[Draft]:
     """A further header starts a further block, with its own columns and units."""
+    known = column_keys(checks)
     for number, cells in sheet.rows[:header_at]:
-        key, *rest = (
-            split_heading(str(c), column_keys(checks))[0] for c in cells if not is_empty(c)
-        )
-        if rest and key in column_keys(checks).keys() - SETTINGS.keys():
+        key, *rest = (split_heading(str(c), known)[0] for c in cells if not is_empty(c))
+        if rest and key in known.keys() - SETTINGS.keys():
             raise InputError(f"row {number} gives {key} above the header; make it a column")
     rows = [row for row in sheet.rows[header_at:] if not _is_comment(row[1], checks)]
     starts = [n for n, (_, cells) in enumerate(rows) if n == 0 or is_header(cells, checks)]
@@ -250,7 +249,7 @@ def _mark(of_sheet: set[DecimalMark], own: list[str], delimiter: str) -> Decimal
 def _is_comment(cells: list[object], checks: Checks) -> bool:
     """A name may start with # too, so a row that names a check or a column is none."""
     return str(cells[0] or "").startswith("#") and not any(
-        plain_key(cell).replace("_", "-").lstrip("#-") in (*checks, "check") for cell in cells
+        hyphenated(cell).lstrip("#-") in (*checks, "check") for cell in cells
     )
 
 

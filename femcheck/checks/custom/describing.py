@@ -5,9 +5,8 @@ from dataclasses import replace
 
 from compare.errors import InputError, located, quote, suggest
 from compare.text.names import plain_symbols
-from femcheck.cases.inputs import Input, key_among, plain_key
+from femcheck.cases.inputs import Input, hyphenated, key_among, plain_key
 from femcheck.cases.materials import MATERIAL_KEYS
-from femcheck.cases.methods import check_name
 from femcheck.checks.custom.entries import Entry, entry, formula, listed, named, text, within
 from femcheck.checks.custom.equations import Derived
 
@@ -71,7 +70,7 @@ def _described(spec: Input, own: Entry, others: Mapping[str, Input]) -> Input:
         same_as=twin,
         shown=spec.shown and not twin,
         fallback=f"as {twin}" if twin else spec.fallback,
-        choices=tuple(map(check_name, listed(own.get("choices"), "choices"))),
+        choices=tuple(map(hyphenated, listed(own.get("choices"), "choices"))),
         sign="positive" if flag("above_zero") else spec.sign,
     )
     if spec.default is not None:
@@ -88,7 +87,7 @@ def as_chosen(
     typed: dict[str, object] = {key: spec.default or spec.example for key, spec in specs.items()}
     for layer in (layer for layer in layers if isinstance(layer, Mapping)):
         typed |= {key_among(name, specs): x for name, x in layer.items() if x is not None}
-    chosen = {key: check_name(typed[key]) for key in specs}
+    chosen = {key: hyphenated(typed[key]) for key in specs}
     # One that is no choice is refused later, as the case's own fault.
     chosen = {
         key: x if x in specs[key].choices else specs[key].choices[0] for key, x in chosen.items()
@@ -103,7 +102,7 @@ def as_chosen(
         if conditions and not isinstance(conditions[0], Mapping):
             raise InputError('when names a choice, as in when = { rim = "clamped" }')
         for name, wanted in (pair for condition in conditions for pair in condition.items()):
-            key, words = key_among(name, specs), [*map(check_name, listed(wanted, "when"))]
+            key, words = key_among(name, specs), [*map(hyphenated, listed(wanted, "when"))]
             if key not in specs or not {*words} <= {*specs[key].choices}:
                 raise InputError(
                     f"when = {{ {name} = {quote(wanted)} }} is none of the choices under [describe]"

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from compare.errors import InputError, located, quote
 from compare.units import LENGTH, System
 from fem.drawings.section import Request, Traced, from_dxf, from_step
+from fem.drawings.strokes import place_text
 from fem.geometry.outline import Outline, Point, point_text
 from femcheck.cases.values.measures import read_measure
 from femcheck.checks.custom.entries import within
@@ -48,19 +49,19 @@ def read_drawing(
         )
     if gaps := sorted(traced.gaps, key=lambda gap: -gap.width):
         listed = "; ".join(
-            f"{x.width:.2g} {length} at {_text(x.place)}" for x in gaps[:_MOST_LISTED]
+            f"{x.width:.2g} {length} at {place_text(x.place)}" for x in gaps[:_MOST_LISTED]
         )
         warnings.append(
             f"In {name}, {len(gaps)} small gap{'s were' if gaps[1:] else ' was'} closed: {listed}."
         )
     if traced.passed_over:
-        listed = "; ".join(map(_text, traced.passed_over[:_MOST_LISTED]))
+        listed = "; ".join(map(place_text, traced.passed_over[:_MOST_LISTED]))
         warnings.append(
             f"In {name}, lines inside the section close no outline, and were passed over: at"
             f" {listed}."
         )
     if traced.other_axis:
-        start, end = map(_text, traced.other_axis)
+        start, end = map(place_text, traced.other_axis)
         warnings.append(
             f"THE AXIS MAY BE WRONG: it is taken as r = 0, but {name} has its centre line from"
             f" {start} to {end}. Add swap_axes = true if the axis lies along the file's x, or"
@@ -104,7 +105,3 @@ def edge_groups(
                     )
             groups[name].append(first)
     return groups
-
-
-def _text(place: complex) -> str:
-    return point_text((place.real, place.imag))

@@ -113,7 +113,7 @@ def add_fields(
     leading: Sequence[str],
 ) -> dict[str, Callable[[], Field]]:
     """The plots and pictures, and the fields that those need. They show the first of `leading`."""
-    stresses = {n: x for n, x in setup.read_outs.items() if isinstance(x, StressReadOut)}
+    stresses = setup.stress_read_outs
     founds = {name: solution.reader_of(name).find(x) for name, x in stresses.items()}
     lead = next((name for name in (*leading, *stresses) if name in stresses), "")
     reader, measure = solution.reader_of(lead), _measure_shown(stresses.get(lead))

@@ -134,8 +134,9 @@ def _add_failure(
         )
         return {}
     if kind == "burst":
-        by_tresca = digits.number(factor.reading.value * tresca_ratio(result), 3)
-        _add_scope(explanation, burst_scope(tresca_ratio(result)))
+        ratio = tresca_ratio(result)
+        by_tresca = digits.number(factor.reading.value * ratio, 3)
+        _add_scope(explanation, burst_scope(ratio))
         explanation.notes.append(burst_caution(times, f"{by_tresca} times"))
     else:
         explanation.notes.append(f"The part collapses at {times}.")

@@ -8,6 +8,7 @@ from compare.record import ModelCheck
 from compare.text import digits
 from compare.units import FORCE, LENGTH, STRESS
 from fem.analyses.stepped import SteppedResult
+from fem.arrays import quantile
 from fem.geometry.bonds import Bonds
 from fem.geometry.drawn import Drawn
 from fem.geometry.outline import point_text
@@ -19,7 +20,6 @@ from fem.physics.following import unfollowed_steps
 from fem.physics.model import AnySupport, EdgeLoad, Pressure, Torque
 from fem.physics.tensors import von_mises
 from fem.readouts.contact import sharp_ends, touches_of
-from fem.readouts.kinds import StressReadOut
 from fem.readouts.nearness import near_corner
 from fem.readouts.plastic import typical_plastic_strain
 from femcheck.cases.inputs import Inputs
@@ -38,7 +38,7 @@ def check_yield(setup: Setup, outcome: Outcome, inputs: Inputs) -> ModelCheck:
     }
     if setup.read_outs and setup.options.plasticity != "none":
         return ModelCheck(status="passed", message="The model yields where the part would.")
-    for name, what in _stress_read_outs(setup).items():
+    for name, what in setup.stress_read_outs.items():
         found = solution.reader_of(name).find(what)
         stress = max(float(von_mises(found.stress)), abs(found.reading.value))
         places += [
@@ -54,11 +54,9 @@ def check_yield(setup: Setup, outcome: Outcome, inputs: Inputs) -> ModelCheck:
         stresses, areas, owners = reader.spread
         for region, elements in solution.model.mesh.named_regions.items():
             own = np.isin(owners, elements)
-            wide = np.quantile(
-                von_mises(stresses[own]), 0.9, weights=areas[own], method="inverted_cdf"
-            )
+            wide = quantile(von_mises(stresses[own]), 0.9, areas[own])
             place = f'that a tenth of the region "{region}" exceeds{when}'
-            places.append(Stressed(place, factor * float(wide), strengths[region]))
+            places.append(Stressed(place, factor * wide, strengths[region]))
     if not setup.read_outs and "buckling" in outcome.factors:
         advice = "The part yields before that, and so buckles lower than elastic theory says."
         return yield_check(inputs, places, advice)
@@ -106,7 +104,7 @@ def setup_warnings(setup: Setup) -> list[str]:
         warnings += [
             f"The read-out {name} is the shear in the section's own plane. That of a torque is"
             ' "torsion_shear".'
-            for name, what in _stress_read_outs(setup).items()
+            for name, what in setup.stress_read_outs.items()
             if what.measure == "shear"
         ]
     if isinstance(section, Drawn) and section.contacts:
@@ -138,7 +136,7 @@ def setup_warnings(setup: Setup) -> list[str]:
 
 def read_out_warnings(setup: Setup, solution: Solution, inputs: Inputs) -> list[str]:
     warnings = []
-    for name, what in _stress_read_outs(setup).items():
+    for name, what in setup.stress_read_outs.items():
         found = (reader := solution.reader_of(name)).find(what)
         if found.sides:
             low, high = (inputs.with_unit(value, STRESS) for value in found.sides)
@@ -194,7 +192,3 @@ def model_warnings(setup: Setup, solution: Solution) -> list[str]:
             if x.presses.any() and x.slip > 0.2 * x.pairs.lengths[x.presses].sum()
         ]
     return warnings
-
-
-def _stress_read_outs(setup: Setup) -> dict[str, StressReadOut]:
-    return {name: x for name, x in setup.read_outs.items() if isinstance(x, StressReadOut)}

@@ -77,8 +77,7 @@ def _pair(found: Entry, shared: Scope, by_hand: Scope, by_fe: Scope) -> Pair:
     ):
         raise InputError(
             f'{min(stray)} gives no margin of safety with sense = "{sense}"; a demand has its'
-            " margin"
-            " against allowable, and a capacity against applied"
+            " margin against allowable, and a capacity against applied"
         )
     read: dict[str, Expression] = {}
     dimension = None

@@ -80,11 +80,9 @@ class Described:
 
     def materials(self, needed: Mapping[str, str]) -> dict[str, Material]:
         """`needed` says what calls for each property."""
-        for region, own in self.properties.items():
+        for region in self.properties:
             for key, reason in needed.items():
-                if key not in own:
-                    where = "" if len(self.properties) == 1 else f' in the region "{region}"'
-                    raise InputError(f"{reason} needs {key}{where}; {self._mend(region, key)}")
+                self._require(region, key, reason)
         return {region: _material(own, needed) for region, own in self.properties.items()}
 
     def flow_curve(self, region: str, plasticity: str, reason: str) -> FlowCurve:
@@ -93,14 +91,19 @@ class Described:
         if plasticity == "hardening" and given:
             return given
         keys = ("yield_strength", "ultimate_strength")[: 1 if plasticity == "perfect" else 2]
-        for key in (key for key in keys if key not in own):
-            where = "" if len(self.properties) == 1 else f' in the region "{region}"'
-            other = ", or give a flow_curve" * (plasticity == "hardening")
-            raise InputError(f"{reason} needs {key}{where}; {self._mend(region, key)}{other}")
+        for key in keys:
+            self._require(
+                region, key, reason, ", or give a flow_curve" * (plasticity == "hardening")
+            )
         if plasticity == "perfect":
             return ((0.0, own["yield_strength"]),)
         with within(region):
             return curve_from_strengths(own[keys[0]], own[keys[1]], own["youngs_modulus"])
+
+    def _require(self, region: str, key: str, reason: str, otherwise: str = "") -> None:
+        if key not in self.properties[region]:
+            where = "" if len(self.properties) == 1 else f' in the region "{region}"'
+            raise InputError(f"{reason} needs {key}{where}; {self._mend(region, key)}{otherwise}")
 
     def _mend(self, region: str, key: str) -> str:
         if key == "thickness":

@@ -85,6 +85,10 @@ class Setup:
         return self.held + [x.part for x in self.applied if isinstance(x.part, parts.Support)]
 
     @property
+    def stress_read_outs(self) -> dict[str, kinds.StressReadOut]:
+        return {n: x for n, x in self.read_outs.items() if isinstance(x, kinds.StressReadOut)}
+
+    @property
     def is_stressed(self) -> bool:
         """If not, it is only a problem of heat."""
         return "poisson_ratio" in self.needs

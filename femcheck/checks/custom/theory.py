@@ -175,7 +175,10 @@ class Theory:
         )
         if len(first.results[0].terms) == 1 or found.status != "passed":
             return found
-        if compression(first.model, first.results[0]).on_a_shell * (load or 5) < 1:
+        if (
+            compression(first.model, first.results[0]).on_a_shell * (load or theory.SHELL_MARGIN)
+            < 1
+        ):
             screened = " Buckling under torque or bending is only screened."
             return ModelCheck(status="passed", message=found.message + screened)
         return ModelCheck(
@@ -208,6 +211,6 @@ class Theory:
                 " walls. Small-displacement theory may not hold, and contact is solved by that"
                 " alone.",
             )
-        if least > 5:
-            checks["stability"] = theory.stability(first.model, first.results)
+        if least > theory.SHELL_MARGIN:
+            checks["stability"] = theory.stable(first.model, theory.SHELL_MARGIN)
         return checks

@@ -39,18 +39,15 @@ def describe(inputs: Inputs) -> "Joint":
 def solve(inputs: Inputs, progress: Progress) -> Fe:
     from fem.parts import joint
 
-    study = joint.study(describe(inputs), axial_load(inputs), progress)
+    part = describe(inputs)
+    study = joint.study(part, axial_load(inputs), progress)
     if "youngs_modulus" not in inputs:
         study = replace(
             study, estimates={k: e for k, e in study.estimates.items() if k != "nut_opening"}
         )
     result = study.finest.state.result
     fe = Fe(study, model_in_words(inputs, result), section_fields(result, inputs))
-    return (
-        stripping.added_to(fe, describe(inputs), inputs, progress)
-        if inputs.flag("stripping")
-        else fe
-    )
+    return stripping.added_to(fe, part, inputs, progress) if inputs.flag("stripping") else fe
 
 
 def export(inputs: Inputs) -> "Export":

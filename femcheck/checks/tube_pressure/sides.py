@@ -105,10 +105,10 @@ def describe(inputs: Inputs) -> tuple[dict[str, "TubeSlice"], "Material"]:
 def solve(inputs: Inputs, progress: Progress) -> Fe:
     from fem.parts import tube
 
-    study = tube.study(*describe(inputs), Tube(inputs).strength, inputs.get("pressure"), progress)
+    slices, material = describe(inputs)
+    study = tube.study(slices, material, Tube(inputs).strength, inputs.get("pressure"), progress)
     result = study.finest.state
     fe = Fe(study, model_in_words(result), section_fields(result, inputs))
-    slices, material = describe(inputs)
     return (
         burst.added_to(fe, slices["allowable_pressure"], material, inputs, progress)
         if inputs.flag("burst")
