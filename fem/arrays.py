@@ -58,11 +58,12 @@ def quantile(values: Floats, share: float, weights: Floats) -> float:
 
 def determinant(matrices: Floats) -> Floats:
     """The determinants of many 2 × 2 or 3 × 3 matrices; far faster than numpy's at that size."""
-    first = matrices[..., 0, :]
-    second = matrices[..., 1, :]
     if matrices.shape[-1] == 2:
+        first = matrices[..., 0, :]
+        second = matrices[..., 1, :]
         return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
-    return np.asarray((np.cross(first, second) * matrices[..., 2, :]).sum(axis=-1))
+    (a, b, c), (d, e, f), (g, h, i) = np.moveaxis(matrices, (-2, -1), (0, 1))
+    return np.asarray(a * (e * i - f * h) + b * (f * g - d * i) + c * (d * h - e * g))
 
 
 def adjugate(matrices: Floats) -> Floats:
@@ -70,8 +71,13 @@ def adjugate(matrices: Floats) -> Floats:
     if matrices.shape[-1] == 2:
         signs = np.array([[1.0, -1.0], [-1.0, 1.0]])
         return np.asarray(matrices[..., ::-1, ::-1].swapaxes(-1, -2) * signs)
-    cofactors = np.cross(matrices[..., [1, 2, 0], :], matrices[..., [2, 0, 1], :])
-    return np.asarray(cofactors.swapaxes(-1, -2), float)
+    (a, b, c), (d, e, f), (g, h, i) = np.moveaxis(matrices, (-2, -1), (0, 1))
+    rows = [
+        [e * i - f * h, c * h - b * i, b * f - c * e],
+        [f * g - d * i, a * i - c * g, c * d - a * f],
+        [d * h - e * g, b * g - a * h, a * e - b * d],
+    ]
+    return np.moveaxis(np.array(rows, float), (0, 1), (-2, -1))
 
 
 def inverse(matrices: Floats) -> Floats:

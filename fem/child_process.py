@@ -12,16 +12,30 @@ The doctor imports this module on a broken installation: keep it to the standard
 
 import json
 import os
+import pickle
+import queue
+import signal
 import subprocess
 import sys
-from collections.abc import Mapping, Sequence
+import threading
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 _CALL_SERVE = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]);"
     " from {module} import serve; serve(*sys.argv[2:])"
 )
+
+
+class ChildEndedError(Exception):
+    """A child gave no answer: it crashed, or it was killed as its time ran out."""
+
+    def __init__(self, status: int, has_timed_out: bool) -> None:
+        super().__init__(f"the child process ended with the status {status}")
+        self.status = status
+        self.has_timed_out = has_timed_out
 
 
 def serve_program(module: str, arguments: Sequence[str] = ()) -> list[str]:
@@ -74,6 +88,58 @@ def start_with_pipes(
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
     )
+
+
+def ask_child(child: subprocess.Popen[bytes], request: object, time_limit: float) -> Any:
+    """Send a request to a child that runs `answer_requests`, and return its answer.
+
+    If it crashes, or takes over `time_limit` seconds, it is ended, and a ChildEndedError is raised.
+    """
+    assert child.stdin is not None
+    assert child.stdout is not None
+    timed_out = threading.Event()
+
+    def give_up() -> None:
+        timed_out.set()
+        child.kill()
+
+    timer = threading.Timer(time_limit, give_up)
+    timer.daemon = True
+    try:
+        timer.start()
+        pickle.dump(request, child.stdin)
+        child.stdin.flush()
+        return pickle.load(child.stdout)
+    except (EOFError, OSError, pickle.UnpicklingError):
+        raise ChildEndedError(kill_and_close(child), timed_out.is_set()) from None
+    finally:
+        timer.cancel()
+
+
+def answer_requests(answer: Callable[[Any], object]) -> None:
+    """Answer each request of `ask_child`, in the child. Both travel through its pipes as pickles.
+
+    The child ends as soon as its parent does, even in the middle of a request.
+    """
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # what a library prints must not enter the replies
+    # On Windows, a library that loads while a thread waits on the standard input can hang.
+    incoming = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    requests: queue.SimpleQueue[object] = queue.SimpleQueue()
+
+    def listen() -> None:
+        try:
+            while True:
+                requests.put(pickle.load(incoming))
+        finally:
+            os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        pickle.dump(answer(requests.get()), replies)
+        replies.flush()
 
 
 def kill_and_close(child: subprocess.Popen[bytes]) -> int:

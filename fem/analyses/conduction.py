@@ -93,7 +93,7 @@ def conduct(body: Body, conditions: list[HeatCondition], passages: Sequence[Pass
     free = np.flatnonzero(np.isnan(temperature))
     temperature[free] = 0
     lacking = supplied - matrix @ temperature
-    temperature[free] = factorize(matrix[free][:, free])(lacking[free])
+    temperature[free] = factorize(matrix[free][:, free], body.space.mesh.is_solid)(lacking[free])
 
     entering = _entering_by_fluxes(body, conditions, temperature)
     entering += _entering_at_set_temperatures(body, conditions, matrix @ temperature - supplied)

@@ -1,36 +1,44 @@
-"""Solvers for a sparse symmetric matrix, by scipy's SuperLU; benchmarks/factors.py has its rivals.
+"""Solvers for a sparse symmetric matrix: scipy's SuperLU for sections, and CHOLMOD for solids.
 
-Every analysis factorizes its matrix here, so this is the one place for another solver.
+Every analysis factorizes its matrix here. benchmarks/factors.py has their rivals.
 """
 
-from collections.abc import Callable
-
+import Callable
 import numpy as np
 import scipy.linalg
 import scipy.sparse.linalg
 from scipy.sparse import csr_array
 
+from fem.analyses.cholmod import cholesky
 from fem.arrays import Floats
 from fem.errors import SingularError
 
 Solver = Callable[[Floats], Floats]  # from a right-hand side b to the x with A x = b
 
 
-def factorize(matrix: csr_array) -> Solver:
+def factorize(matrix: csr_array, is_solid: bool = False) -> Solver:
     """The solver of a symmetric matrix that is positive definite, or nearly: it is not pivoted.
 
     It raises a SingularError only if a pivot is exactly zero. A matrix that is singular but for
-    round-off passes.
+    round-off passes. That of a solid must be definite.
     """
+    if is_solid:
+        if solve := cholesky(matrix):
+            return solve
+        raise SingularError(
+            "the model can move freely, or is so slender that round-off spoils the solve"
+        )
     return _factors(matrix).solve
 
 
-def factorize_if_definite(matrix: csr_array) -> Solver | None:
+def factorize_if_definite(matrix: csr_array, is_solid: bool = False) -> Solver | None:
     """The solver of a symmetric matrix, or None if it is not positive definite.
 
     Pivots that are taken from the diagonal have the signs of the eigenvalues (Sylvester). SuperLU
     leaves the diagonal only where it finds a zero there, which no definite matrix has.
     """
+    if is_solid:
+        return cholesky(matrix)
     try:
         factors = _factors(matrix)
     except SingularError:

@@ -114,8 +114,9 @@ def spin_softening(body: Body, model: Model) -> csr_array | None:
         return None
     densities = body.property_of("density", np.arange(len(body.space.cells)))
     mass = mass_matrix(body.volume_basis(), densities[:, None])
-    across_axis = np.array(body.kinematics.across_spin_axis)[list(body.kinematics.directions)]
-    return csr_array(speed_squared * scipy.sparse.kron(mass, np.diag(across_axis)))
+    directions = body.kinematics.directions
+    across_axis = body.kinematics.across_spin[np.ix_(directions, directions)]
+    return csr_array(speed_squared * scipy.sparse.kron(mass, csr_array(across_axis)))
 
 
 def spin_speed_squared(model: Model) -> float:

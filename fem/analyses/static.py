@@ -67,7 +67,7 @@ class Static:
         free = self._constraints.free
         self._onto_free = free.T.tocsr()  # from forces on the skeleton to those on the unknowns
         self.matrix = self._onto_free @ self._stiffness.matrix @ free
-        self._solve = factorize(self.matrix)
+        self._solve = factorize(self.matrix, body.space.mesh.is_solid)
 
     def solve(self, loads: Iterable[Load] | None = None, heat: Heat | None = None) -> Result:
         """The result under the model's own loads, or under others; `heat` adds its temperature.

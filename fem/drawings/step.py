@@ -7,7 +7,6 @@ an outline, whose volume must match the solid's. A solid that is only nearly rou
 
 import json
 import math
-import re
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -21,18 +20,14 @@ from fem.drawings.numbered_outline import TracedSection, traced
 from fem.drawings.regions import Loop, Regions
 from fem.drawings.request import Request
 from fem.drawings.step_child import SAMPLES, SECTION, SOLID
+from fem.drawings.step_text import EXPORT_AGAIN, fault_of, unit_in_millimetres
 from fem.drawings.strokes import Stroke, along
 from fem.errors import ModelError
 from fem.geometry.outline import Outline
 from fem.mesh.child import run_child
 
-_AGAIN = "export it again as STEP"
 _VOLUME_MISS = 1e-3  # the most by which the section's volume may differ from the solid's
-_TAIL = 2000  # bytes at the end of a file, among which its closing line must be
 _KERNEL_TOLERANCE = 1e-3  # mm: the faces of a sound solid may miss each other by this much
-# Finds the number and the words of a unit, as in `#7 = ( LENGTH_UNIT() NAMED_UNIT(*) ... );`.
-_LENGTH_UNIT = re.compile(rb"#(\d+)\s*=\s*\(([^;]*LENGTH_UNIT\s*\([^;]*);")
-_MILLIMETRES = {b"INCH": 25.4, b"FOOT": 304.8, b".MILLI.": 1.0, b".CENTI.": 10.0, b".MICRO.": 1e-3}
 
 
 def from_step(content: bytes, request: Request) -> TracedSection:
@@ -51,7 +46,7 @@ def from_step(content: bytes, request: Request) -> TracedSection:
     findings = Findings()
     loops = _loops(cut["curves"], millimetre, findings)
     # The cut needs no unit of the file's, but the plain numbers in the case are in that unit.
-    file_unit = _unit_in_millimetres(content) * millimetre
+    file_unit = unit_in_millimetres(content) * millimetre
     section = traced(loops, request, file_unit, findings)
     thickness = cut["thickness"] * millimetre if cut["thickness"] else None
     section_volume = _volume(section.outline, thickness)
@@ -74,18 +69,13 @@ def _cut(content: bytes, is_round: bool, pick: int, angle: float | None) -> dict
     A refusal is returned, not raised, so that it is cached and a sweep waits for it once.
     """
     content = content.strip()
-    if not content.startswith(b"ISO-10303-21;"):
-        return {"refusal": f"it is no STEP file, as it does not start with ISO-10303-21; {_AGAIN}"}
-    if b"END-ISO-10303-21" not in content[-_TAIL:]:
-        return {"refusal": f"it is damaged, as it ends early; {_AGAIN}"}
-    # An assembly names the files of its parts in lines such as `#12 = DOCUMENT_FILE(...);`.
-    if re.search(rb"(?i)=\s*\(?\s*DOCUMENT_FILE\s*\(", content):
-        return {
-            "refusal": "it refers to other files, which are not read; export the part as one file"
-        }
+    if fault := fault_of(content):
+        return {"refusal": fault}
     arguments = ("turned" if is_round else "flat", str(pick), json.dumps(angle))
     try:
-        output = run_child("fem.drawings.step_child", arguments, SOLID, content, SECTION, _AGAIN)
+        output = run_child(
+            "fem.drawings.step_child", arguments, SOLID, content, SECTION, EXPORT_AGAIN
+        )
     except ModelError as error:
         return {"refusal": str(error)}
     return dict(json.loads(output))
@@ -106,29 +96,8 @@ def _loops(curves: list[list[list[float]]], millimetre: float, findings: Finding
     # A view is some regions whose lines touch; one with a parent lies within another, as a hole.
     pieces = [view for view in regions.views if view.parent is None]
     if len(pieces) != 1 or len(pieces[0].regions) != 1:
-        raise ModelError(f"its cut is not one closed outline; repair the solid, and {_AGAIN}")
+        raise ModelError(f"its cut is not one closed outline; repair the solid, and {EXPORT_AGAIN}")
     return regions.loops_of(pieces[0].regions[0])
-
-
-def _unit_in_millimetres(content: bytes) -> float:
-    """The millimetres in the file's unit of length; 1 if it states none that is known.
-
-    A unit is a line such as `#7 = ( LENGTH_UNIT() NAMED_UNIT(*) SI_UNIT(.MILLI.,.METRE.) );`.
-    A file in inches has two, since it defines the inch in millimetres. The solid's is the one whose
-    number stands in a GLOBAL_UNIT_ASSIGNED_CONTEXT.
-    """
-    units = dict(_LENGTH_UNIT.findall(content))
-    for context in re.findall(rb"GLOBAL_UNIT_ASSIGNED_CONTEXT\s*\(\s*\(([^)]*)", content):
-        for number in re.findall(rb"#(\d+)", context):
-            if number in units:
-                words = units[number].upper()
-                if b"CONVERSION_BASED_UNIT" in words and b"MILLIMET" in words:
-                    return 1.0
-                # The metre with no prefix is `SI_UNIT($,.METRE.)`, or has a name such as 'METER'.
-                is_metre = re.search(rb"\$\s*,\s*\.METRE\.|'MET(RE|ER)S?'", words)
-                named = (size for word, size in _MILLIMETRES.items() if word in words)
-                return next(named, 1000.0 if is_metre else 1.0)
-    return 1.0
 
 
 def _volume(outline: Outline, thickness: float | None) -> float:

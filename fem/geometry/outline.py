@@ -18,7 +18,7 @@ import numpy as np
 
 from fem.arrays import Complexes, Floats, as_complex, as_points
 
-Point = tuple[float, float]
+Point = tuple[float, ...]  # (r, z) or (x, y) on a section, and (x, y, z) in a solid
 
 _AXIS_NAMES = ContextVar("axes", default=("r", "z"))
 
@@ -279,13 +279,15 @@ def point_text(point: Iterable[float]) -> str:
     """
     coordinates = list(point)
     round_off = _PRINTS_AS_ZERO * max(1, *map(abs, coordinates))
-    r, z = (_printed(coordinate, round_off) for coordinate in coordinates)
-    r_name, z_name = _AXIS_NAMES.get()
-    return f"{r_name} = {r:g}, {z_name} = {z:g}"
+    names = _AXIS_NAMES.get() if len(coordinates) == 2 else ("x", "y", "z")
+    return ", ".join(
+        f"{name} = {_printed(coordinate, round_off):g}"
+        for name, coordinate in zip(names, coordinates, strict=False)
+    )
 
 
 @contextmanager
-def naming_axes(names: tuple[str, str]) -> Iterator[None]:
+def naming_axes(names: tuple[str, ...]) -> Iterator[None]:
     """Has `point_text` call the two coordinates by these names, within a `with` block."""
     before = _AXIS_NAMES.set(names)
     try:

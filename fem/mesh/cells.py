@@ -79,6 +79,11 @@ class Mesh:
         return CELL_OF_DIMENSION[self.points.shape[1]]
 
     @property
+    def is_solid(self) -> bool:
+        """Whether its cells are tetrahedra."""
+        return self.reference.dimension == 3
+
+    @property
     def named_regions(self) -> dict[str, Indices]:
         """The cells of each region; a mesh that names none has the one region `WHOLE`."""
         return self.regions or {WHOLE: np.arange(len(self.cells))}
@@ -182,6 +187,16 @@ class Mesh:
         blend = first * second / (along * (1 - along))
         np.add.at(offsets, cells, blend[:, :, None] * self.departures(bent, along))
         return CellShapes(offsets, np.asarray(is_bent.any(axis=1)))
+
+    def sliding_normals(
+        self, facets: Indices, nodes: Indices, positions: Floats, normals: Floats
+    ) -> Floats:
+        """The normals along which a sliding support holds some facets; here, their own.
+
+        `facets` has the mesh's nodes of each, and `nodes` those of a space. `positions` and
+        `normals` have a row for each of the latter. A mesh that knows its true faces does better.
+        """
+        return normals
 
     def departures(self, edges: BentEdges, along: Floats) -> Floats:
         """How far edges are off their chords, as the parabolas through their three nodes.

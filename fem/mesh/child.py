@@ -53,8 +53,15 @@ def run_child(
 def started() -> None:
     """Tell the parent that gmsh is loaded, so that any failure from here on is the file's.
 
-    The child calls this. Except on Windows, it also limits the child's memory and bars core dumps.
+    The child calls this, and is limited from then on.
     """
+    limit_this_process()
+    sys.stdout.buffer.write(_STARTED)
+    sys.stdout.flush()
+
+
+def limit_this_process() -> None:
+    """Limit the memory of a child that runs gmsh, and bar core dumps; except on Windows."""
     if sys.platform != "win32":
         import resource
 
@@ -62,5 +69,3 @@ def started() -> None:
         for kind, limit in limits.items():
             with suppress(ValueError, OSError):  # it is lower already
                 resource.setrlimit(kind, (limit, limit))
-    sys.stdout.buffer.write(_STARTED)
-    sys.stdout.flush()

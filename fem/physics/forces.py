@@ -14,6 +14,7 @@ from fem.mesh.forms import nodal_loads
 from fem.physics.body import Body
 from fem.physics.fourier_terms import ACROSS_THE_AXIS, fourier_traction, kinematics_of
 from fem.physics.model import (
+    BearingForce,
     BendingMoment,
     BodyForce,
     BoundaryLoad,
@@ -82,6 +83,8 @@ def traction_of(load: BoundaryLoad, body: Body, points: Floats, normals: Floats)
             return np.asarray(vector_at(load.vector, points) / areas.sum())
         case Moment():
             return _moment_traction(load, body.moving_as(body.model.kinematics), points)
+        case BearingForce():
+            return _bearing_traction(load, body, normals)
         case Torque() | BendingMoment() | TransverseForce():
             return fourier_traction(load, body, points)
 
@@ -116,6 +119,19 @@ def _moment_traction(load: Moment, body: Body, points: Floats) -> Floats:
     second_moments = np.einsum("n,anc,bnc->ab", areas, of_surface, of_surface)
     rates = np.linalg.solve(second_moments, axes @ np.array(load.vector))
     return np.tensordot(rates, swings(points), 1)
+
+
+def _bearing_traction(load: BearingForce, body: Body, normals: Floats) -> Floats:
+    """The pressure p cos θ where the surface faces the force, with p such as to give its total."""
+    force = np.array(load.vector)
+    if not force.any():
+        return np.zeros((len(normals), COMPONENTS))
+    direction = force / np.linalg.norm(force)
+    surface, areas = body.on_boundary(load.boundary)
+    facing = np.maximum(-in_space(surface.normal) @ direction, 0)
+    peak = np.linalg.norm(force) / (areas @ facing**2)
+    normals = in_space(normals)
+    return np.asarray(-peak * np.maximum(-normals @ direction, 0)[:, None] * normals)
 
 
 def _body_force(load: Spin | Gravity | TransverseGravity | BodyForce, body: Body) -> Floats:

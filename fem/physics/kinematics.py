@@ -13,6 +13,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from fem.arrays import COMPONENTS, Flags, Floats, X, Y, Z
+from fem.geometry.spatial_axis import Z_AXIS, SpatialAxis
 from fem.physics.material import Material, Response
 from fem.physics.tensors import SYMMETRIC
 
@@ -98,6 +99,11 @@ class Kinematics:
         """The factors on a vector's amplitudes, and on a stress's, at an angle round the axis."""
         return np.ones(COMPONENTS), np.ones(len(SYMMETRIC))
 
+    @property
+    def across_spin(self) -> Floats:
+        """The matrix that leaves of a vector what is square to the axis of spin."""
+        return np.diag(self.across_spin_axis)
+
     def spin_arms(self, points: Floats) -> Floats:
         """The vector to each point from the axis about which the part may spin."""
         return points * self.across_spin_axis[: points.shape[-1]]
@@ -131,11 +137,22 @@ class Kinematics:
 
 @dataclass(frozen=True)
 class Solid(Kinematics):
-    """A part that is meshed whole, in tetrahedra. It spins about the z axis."""
+    """A part that is meshed whole, in tetrahedra."""
 
     name = "solid"
     directions = (X, Y, Z)
     moment_axes = (X, Y, Z)
+
+    spin_axis: SpatialAxis = Z_AXIS
+
+    @property
+    def across_spin(self) -> Floats:
+        """The matrix that leaves of a vector what is square to the axis of spin."""
+        return np.eye(COMPONENTS) - np.outer(self.spin_axis.direction, self.spin_axis.direction)
+
+    def spin_arms(self, points: Floats) -> Floats:
+        """The vector to each point from the axis of spin."""
+        return np.asarray((points - self.spin_axis.origin) @ self.across_spin)
 
     def terms(self) -> Terms:
         """Each place of the gradient is one slope of one component."""

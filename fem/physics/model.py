@@ -99,6 +99,17 @@ class Moment:
 
 
 @dataclass(frozen=True)
+class BearingForce:
+    """A total force on a round face, as a pin presses on half of a hole.
+
+    The pressure goes as the cosine of the angle from the force, and is zero on the other half.
+    """
+
+    boundary: str
+    vector: Vector[float]
+
+
+@dataclass(frozen=True)
 class FourierTotal:
     """A total on a round part that is solved as a Fourier term of its own, even if it is zero."""
 
@@ -120,7 +131,9 @@ class TransverseForce(FourierTotal):
 
 @dataclass(frozen=True)
 class Spin:
-    """A steady rotation: of a round part about its axis, and of any other about z."""
+    """A steady rotation: of a round part about its axis, of a flat one about z, and of a solid
+    about the axis that its kinematics has.
+    """
 
     speed: float  # radians for each unit of time
 
@@ -171,7 +184,9 @@ class Preload:
     force: float
 
 
-BoundaryLoad = Pressure | Traction | Force | Moment | Torque | BendingMoment | TransverseForce
+BoundaryLoad = (
+    Pressure | Traction | Force | Moment | BearingForce | Torque | BendingMoment | TransverseForce
+)
 VolumeLoad = Spin | Gravity | TransverseGravity | Temperature | BodyForce
 BendingLoad = BendingMoment | TransverseForce | TransverseGravity  # a round part's Fourier term 1
 Load = BoundaryLoad | VolumeLoad | Preload
@@ -193,6 +208,13 @@ class MeanSupport(Support):
     # This matters only when a round part bends. If true, only the ring's centre is held, across the
     # axis. If false, the mean over the edge is held at each angle round the ring.
     may_tilt: bool = True
+
+
+@dataclass(frozen=True)
+class LineSupport(Support):
+    """Holds only the line on which its boundary meets another. A solid sinks in there for ever."""
+
+    other: str = ""  # the other boundary
 
 
 @dataclass(frozen=True)
@@ -354,7 +376,7 @@ def _refusal(who: str, kind: type) -> ModelError:
 
 
 # What the analyses honour, for `require_only`.
-SUPPORTS: tuple[type, ...] = (MeanSupport, *get_args(AnySupport))
+SUPPORTS: tuple[type, ...] = (MeanSupport, LineSupport, *get_args(AnySupport))
 SECTIONS: tuple[type, ...] = (Axisymmetric, PlaneStress, PlaneStrain)
 LINEAR: tuple[type, ...] = (
     *(Material, Solid, Torsion, Harmonic, *SECTIONS, *SUPPORTS),

@@ -18,6 +18,7 @@ from fem.physics.fourier_terms import ACROSS_THE_AXIS, bent_plane_motion
 from fem.physics.kinematics import BENDING, TORSION
 from fem.physics.model import (
     AnySupport,
+    LineSupport,
     MeanSupport,
     PlaneSupport,
     SlidingSupport,
@@ -109,6 +110,8 @@ def _displacements(body: Body, support: Support, points: Floats) -> Floats:
 
 def _along_the_axes(body: Body, support: Support) -> list[AtNodes]:
     nodes = body.space.boundary_nodes(support.boundary)
+    if isinstance(support, LineSupport):
+        nodes = np.intersect1d(nodes, body.space.boundary_nodes(support.other))
     displacements = _displacements(body, support, body.space.nodes[nodes])
     return [_along(nodes, axis, displacements) for axis in _held_axes(body, support)]
 
@@ -119,8 +122,12 @@ def _along_the_normal(body: Body, support: SlidingSupport | PlaneSupport) -> AtN
     In bending, that motion is a tilt or a slide. In more waves than one, the plane stays still.
     """
     space = body.space
-    nodes = space.facet_nodes(*space.facets_on(support.boundary)).ravel()
+    facets = space.facets_on(support.boundary)
+    by_facet = space.facet_nodes(*facets)
+    nodes = by_facet.ravel()
     normals = space.probe_boundary(support.boundary, space.element.facet_element.doflocs).normal
+    mesh_nodes = space.facet_mesh_nodes(*facets)
+    normals = space.mesh.sliding_normals(mesh_nodes, by_facet, space.nodes[nodes], normals)
     held = AtNodes(nodes, in_space(normals), np.zeros(len(nodes)))
     if isinstance(support, SlidingSupport):
         return held

@@ -5,15 +5,17 @@ standard input as pickles, and their outcomes come back up its standard output.
 """
 
 import gc
-import os
-import pickle
-import signal
-import sys
-import threading
 from collections.abc import Sequence
 from subprocess import Popen
 
-from fem.child_process import kill_and_close, serve_program, start_with_pipes
+from fem.child_process import (
+    ChildEndedError,
+    answer_requests,
+    ask_child,
+    kill_and_close,
+    serve_program,
+    start_with_pipes,
+)
 from femcheck.runs.batch.job import Job, JobOutcome, failure, run_job
 
 # After so many calls of `run`, a new process gives back the memory that the old one has fragmented.
@@ -42,31 +44,19 @@ class Worker:
         process = self._live_process()
         if self._is_stopped:  # while the process was starting, so that `stop` missed it
             return []
-        timed_out = threading.Event()
-
-        def give_up() -> None:
-            timed_out.set()
-            process.kill()
-
-        timer = threading.Timer(timeout, give_up)
-        timer.daemon = True
         try:
-            timer.start()
-            return _send_and_receive(process, jobs)
-        except (EOFError, OSError, pickle.UnpicklingError):
-            status = kill_and_close(process)
-        finally:
-            timer.cancel()
-
+            return list(ask_child(process, jobs, timeout))
+        except ChildEndedError as error:
+            ending = error
         if len(jobs) > 1:
             outcomes = []
             for job in jobs:
                 outcomes += self.run([job], timeout)
             return outcomes
-        if timed_out.is_set():
+        if ending.has_timed_out:
             cause = f"it did not finish in {timeout:g} s; check its inputs, or raise --timeout"
         else:
-            cause = f"its worker crashed (status {status}); it may have run out of memory"
+            cause = f"its worker crashed (status {ending.status}); it may have run out of memory"
         return [failure(jobs[0].draft, cause)]
 
     def stop(self) -> None:
@@ -90,25 +80,7 @@ class Worker:
         return self._process
 
 
-def _send_and_receive(process: Popen[bytes], jobs: Sequence[Job]) -> list[JobOutcome]:
-    assert process.stdin is not None
-    assert process.stdout is not None
-    pickle.dump(jobs, process.stdin)
-    process.stdin.flush()
-    outcomes: list[JobOutcome] = pickle.load(process.stdout)
-    return outcomes
-
-
 def serve() -> None:
     """Run jobs in the child process until the pipe closes, as it does when the parent ends."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # what a library prints must not enter the replies
     gc.freeze()  # the garbage collector need not search the imported modules again
-    while True:
-        try:
-            jobs = pickle.load(sys.stdin.buffer)
-        except EOFError:
-            return
-        pickle.dump([run_job(job) for job in jobs], replies)
-        replies.flush()
+    answer_requests(lambda jobs: [run_job(job) for job in jobs])

@@ -1,0 +1,60 @@
+"""Points on the patches of a solid, and the nearest of them. This runs in the child of `kernel.py`.
+
+`model` is gmsh's, and lengths are in millimetres.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fem.arrays import Floats
+from fem.solids.kernel import Bench
+
+# Of the rectangle of a patch's parameters: the places tried for one within the patch. Their steps
+# are irrational (Roberts 2018), so that none falls on a line of symmetry, where an edge may lie.
+_TRIED = (0.37 + np.outer(np.arange(2000), [0.7548776662, 0.5698402910])) % 1
+
+
+class Foot(NamedTuple):
+    """The point of a patch that is nearest to another point."""
+
+    patch: int  # counted from 0
+    distance: float
+    point: Floats
+
+
+def patches_of(model: Any, volumes: Sequence[int]) -> list[int]:
+    """The tags of the patches round some volumes."""
+    boundary = model.getBoundary([(3, tag) for tag in volumes], combined=False, oriented=False)
+    return list(dict.fromkeys(tag for _, tag in boundary))
+
+
+def parameters_over(model: Any, tag: int, count: int) -> Floats:
+    """So many parameters [point, 2], spread over the surface that a patch is cut from."""
+    low, high = model.getParametrizationBounds(2, tag)
+    return np.asarray(low + _TRIED[:count] * (high - low))
+
+
+def point_within(model: Any, tag: int) -> Floats:
+    """A point of a patch; on a mere sliver, where none is found, its centroid."""
+    for parameters in parameters_over(model, tag, len(_TRIED)):
+        if model.isInside(2, tag, parameters, parametric=True):
+            return np.asarray(model.getValue(2, tag, parameters))
+    return np.array(model.occ.getCenterOfMass(2, tag))
+
+
+def nearest_feet(
+    bench: Bench, brep: bytes, point: Floats, patches: Sequence[int]
+) -> tuple[list[Foot], bool]:
+    """A job: a point's foot on each of the patches, nearest first; and whether it is in metal."""
+    model = bench.holding(brep).model
+    marker = model.occ.addPoint(*point)
+    feet = []
+    for patch in patches:
+        distance, *places = model.occ.getDistance(0, marker, 2, patch + 1)
+        if distance >= 0:
+            feet.append(Foot(patch, distance, np.array(places[3:])))
+    model.occ.remove([(0, marker)])
+    is_inside = any(model.isInside(3, tag, point) for _, tag in model.getEntities(3))
+    return sorted(feet, key=lambda foot: foot.distance), is_inside

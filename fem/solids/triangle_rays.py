@@ -1,0 +1,40 @@
+"""Lines and points against flat triangles. `corners` is always [triangle, corner, coordinate]."""
+
+import numpy as np
+
+from fem.arrays import Floats, Indices
+
+_ON_A_SIDE = 1e-9  # a line that misses a triangle by this share of it still hits it
+
+
+def first_hits(starts: Floats, directions: Floats, corners: Floats, facing: float) -> Indices:
+    """The nearest triangle on each line, forward or backward; -1 if it meets none.
+
+    Only a triangle counts whose normal has a cosine of over `facing` with the line, in size.
+    The test is that of Möller and Trumbore (1997).
+    """
+    first = corners[:, 1] - corners[:, 0]
+    second = corners[:, 2] - corners[:, 0]
+    normals = np.cross(first, second)
+    sizes = np.linalg.norm(normals, axis=1)
+    hits = np.full(len(starts), -1)
+    for ray, (start, direction) in enumerate(zip(starts, directions, strict=True)):
+        slopes = normals @ direction
+        faced = np.flatnonzero(np.abs(slopes) > facing * sizes)
+        offsets = corners[faced, 0] - start
+        moments = np.cross(offsets, direction) / slopes[faced, None]
+        along_first = np.einsum("nc,nc->n", moments, second[faced])
+        along_second = -np.einsum("nc,nc->n", moments, first[faced])
+        depths = np.minimum(np.minimum(along_first, along_second), 1 - along_first - along_second)
+        distances = np.abs(np.einsum("nc,nc->n", offsets, normals[faced]) / slopes[faced])
+        distances[depths < -_ON_A_SIDE] = np.inf
+        if np.isfinite(distances).any():
+            hits[ray] = faced[distances.argmin()]
+    return hits
+
+
+def least_distances(point: Floats, corners: Floats) -> Floats:
+    """For each triangle, a distance from a point that neither it nor its true face is within."""
+    centres = corners.mean(axis=1)
+    reaches = np.linalg.norm(corners - centres[:, None], axis=2).max(axis=1)
+    return np.asarray(np.linalg.norm(centres - point, axis=1) - 1.5 * reaches)
