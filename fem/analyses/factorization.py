@@ -3,7 +3,8 @@
 Every analysis factorizes its matrix here. benchmarks/factors.py has their rivals.
 """
 
-import Callable
+from collections.abc import Callable
+
 import numpy as np
 import scipy.linalg
 import scipy.sparse.linalg

@@ -20,7 +20,7 @@ from fem.arrays import Complexes, Floats, as_complex, as_points
 
 Point = tuple[float, ...]  # (r, z) or (x, y) on a section, and (x, y, z) in a solid
 
-_AXIS_NAMES = ContextVar("axes", default=("r", "z"))
+_AXIS_NAMES: ContextVar[tuple[str, ...]] = ContextVar("axes", default=("r", "z"))
 
 _KINK = math.radians(0.5)  # a smaller turn is a tangent joint with round-off, not a corner
 _COLLINEAR = 1e-7  # of the chord: a middle point this near to it gives no circle

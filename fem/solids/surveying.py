@@ -1,7 +1,7 @@
 """The job that describes a solid's surface, as `survey.py` records it, and refuses a faulty one.
 
-It runs in the child of `kernel.py`. Lengths are in millimetres; `model` is gmsh's. A patch's *sense*
-is 1 if OpenCASCADE's normal points out of the metal, and -1 if it points in.
+It runs in the child of `kernel.py`. Lengths are in millimetres; `model` is gmsh's. A patch's
+*sense* is 1 if OpenCASCADE's normal points out of the metal, and -1 if it points in.
 """
 
 import math
