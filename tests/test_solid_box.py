@@ -8,8 +8,6 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from fem.analyses.buckling import Buckling
-from fem.analyses.prestress import Prestress
 from fem.analyses.static import Static, solve_linear
 from fem.analyses.stepped import IncrementalSolver
 from fem.errors import ModelError
@@ -221,7 +219,5 @@ def test_an_analysis_of_sections_refuses_a_solid_by_name():
     model = solid([Pressure("top", 1)], ROLLERS)
     with pytest.raises(ModelError, match="a stepped solve cannot take the model's solid"):
         IncrementalSolver(replace(model, is_large=True), 2)
-    with pytest.raises(ModelError, match="a buckling analysis cannot take the model's solid"):
-        Buckling(Prestress(model, solve_linear(model, 2)), below=10)
     with pytest.raises(ModelError, match="a deck cannot take the model's solid"):
         write_deck(Export(model, {}), [])

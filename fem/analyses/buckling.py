@@ -5,7 +5,8 @@ stiffness of the fixed loads, and G that of the loads which the factor multiplie
 
 A flat part buckles in its plane. A round one may do so in any number of waves round its axis, and
 each number, or harmonic, is an eigenvalue problem of its own. Pressure follows its surface, and
-centrifugal force grows with the distance from the axis.
+centrifugal force grows with the distance from the axis. A solid has all its modes in one problem,
+which counts as that of no waves.
 
 Under a torque the waves wind round the part. Such a mode has a cosine and a sine part, which the
 shear couples, so its matrices are twice as large.
@@ -41,12 +42,13 @@ from fem.analyses.geometric_stiffness import (
 )
 from fem.analyses.prestress import Prestress
 from fem.analyses.result import Result
-from fem.arrays import COMPONENTS, Flags, Floats
+from fem.arrays import COMPONENTS, Floats, Indices
+from fem.mesh.space import Space
 from fem.physics.body import Body
-from fem.physics.kinematics import Harmonic, Kinematics
+from fem.physics.kinematics import Harmonic, Kinematics, Solid
 from fem.physics.mirrors import Mirror, antisymmetric_conditions
 from fem.physics.model import SECTIONS, Model
-from fem.physics.thrusts import thrust_sides
+from fem.physics.thrusts import thrust_facets
 
 _RIVAL = 1.25  # up to this times the least factor, a harmonic is a rival: a lower may lie beside it
 _RIVALS_FOLLOWED = 3  # from so many of the lowest, the search goes on to their neighbours
@@ -60,7 +62,7 @@ class Mode(NamedTuple):
     """A buckling factor, with the shape that the part takes there."""
 
     factor: float  # 0 if the fixed loads alone buckle the part
-    waves: int  # round the axis; 0 for a mode that stays in the section
+    waves: int  # round the axis; 0 for a mode that stays in the section, and for a solid's
     shape: Result  # whose greatest component of displacement is 1
     spin_share: float = 0.0  # of what drives the mode, that of the growing centrifugal force
     thrust_keeps_direction: bool = False  # whether it is lower for a pressure that does not turn
@@ -76,19 +78,28 @@ class _LoadsWithStress(NamedTuple):
 class Buckling:
     """The buckling analysis of one stressed state, for factors up to `below`.
 
-    The factor multiplies `prestress`. The stress of the `fixed` loads stays as it is.
+    The factor multiplies `prestress`. The stress of the `fixed` loads stays as it is. The modes
+    have the elements of the prestress, or those of another `degree` on the same mesh.
     """
 
-    def __init__(self, prestress: Prestress, below: float, fixed: Prestress | None = None) -> None:
-        prestress.model.require_kinematics("a buckling analysis", *SECTIONS)
+    def __init__(
+        self,
+        prestress: Prestress,
+        below: float,
+        fixed: Prestress | None = None,
+        degree: int | None = None,
+    ) -> None:
+        model = prestress.model
+        model.require_kinematics("a buckling analysis", Solid, *SECTIONS)
         self._below = below
-        self._model = prestress.model
-        self._body = prestress.result.body
+        self._model = model
+        self._body = Body(model, Space(model.mesh, degree)) if degree else prestress.result.body
         self._ties = prestress.ties()
+        points = self._body.space.element.points
         # The multiplied loads, and then any fixed ones: one for each geometric matrix.
-        self._load_sets = [_LoadsWithStress(prestress.model, prestress.stresses(below))]
+        self._load_sets = [_LoadsWithStress(model, prestress.stresses(below, points))]
         if fixed:
-            self._load_sets.append(_LoadsWithStress(fixed.model, fixed.stresses(1.0)))
+            self._load_sets.append(_LoadsWithStress(fixed.model, fixed.stresses(1.0, points)))
         self._allowed_motions = cache(self._find_allowed_motions)
 
     def lowest(
@@ -238,21 +249,21 @@ class Buckling:
         return BucklingMatrices(stiffness, *geometric)
 
     @cached_property
-    def _thrust_sides(self) -> list[Flags]:
-        """For each set of loads, the sides on which a pressure may stand for a thrust."""
-        return [thrust_sides(load_set.model) for load_set in self._load_sets]
+    def _thrusts(self) -> list[Indices]:
+        """For each set of loads, the facets on which a pressure may stand for a thrust."""
+        return [thrust_facets(load_set.model) for load_set in self._load_sets]
 
     @property
     def _has_thrusts(self) -> bool:
-        return any(is_thrust.any() for is_thrust in self._thrust_sides)
+        return any(len(thrusts) for thrusts in self._thrusts)
 
     def _with_unturning_thrusts(self, matrices: BucklingMatrices, body: Body) -> BucklingMatrices:
         """The matrices for pressures that keep their direction, where they may be a thrust."""
         unturned = []
-        for geometric, load_set, is_thrust in zip(
-            matrices.each_geometric, self._load_sets, self._thrust_sides, strict=True
+        for geometric, load_set, thrusts in zip(
+            matrices.each_geometric, self._load_sets, self._thrusts, strict=True
         ):
-            unturned.append(geometric - pressure_stiffness(body, load_set.model, is_thrust))
+            unturned.append(geometric - pressure_stiffness(body, load_set.model, thrusts))
         return BucklingMatrices(matrices.stiffness, *unturned)
 
 

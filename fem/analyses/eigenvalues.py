@@ -15,7 +15,7 @@ import scipy.sparse
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 
-from fem.analyses.factorization import factorize, factorize_if_definite
+from fem.analyses.factorization import Solver, factorize, factorize_if_definite
 from fem.analyses.prestress import Ties
 from fem.arrays import Floats
 from fem.errors import UnsettledError
@@ -28,8 +28,12 @@ _ACCURACY = 3e-4  # of an eigenvalue, as a share of it
 _MOST_ROUNDS = 25  # of the search under fixed loads, which mostly needs three
 _SHIFT_DIVISOR = 2.5  # a shift that lies above the least factor is divided by this, and tried again
 _LEAST_SHIFT = 1e-12  # of the top of the search: no lower shift is tried
+# A solid's shift is this share of a rough first estimate, which lies above the least factor.
+_SHIFT_OF_ESTIMATE = 0.9
+_ROUGH_ACCURACY = 0.1  # of that estimate
 _NO_WORK = 1e-10  # of the size of its terms: less work on a rigid motion is round-off
 _LANCZOS_VECTORS = 24
+_ROUGH_VECTORS = 10
 _MOST_RESTARTS = 60  # of the Lanczos iteration
 
 
@@ -55,6 +59,7 @@ class AllowedMotions(NamedTuple):
     rigid: Floats  # [motion, displacement]
     inertia: Floats  # [motion, force]: for each motion, even forces that do unit work on it
     may_turn: bool  # whether any of the rigid motions has a turn in it
+    is_solid: bool = False  # which decides how a matrix is factorized
 
     def doubled(self) -> "AllowedMotions":
         """The allowed motions of two displacements, one after the other, that are held alike."""
@@ -101,6 +106,7 @@ def allowed_motions(body: Body, conditions: Conditions, ties: Ties | None) -> Al
         rigid=floating.motions[:, :, directions].reshape(by_motion),
         inertia=floating.inertia[:, :, directions].reshape(by_motion),
         may_turn=floating.may_turn,
+        is_solid=body.space.mesh.is_solid,
     )
 
 
@@ -154,20 +160,34 @@ def _least_singular(
         displacement = allowed.without_rigid_motion(free @ unknowns)
         return free.T @ allowed.with_inertia_relief(-(geometric @ displacement))
 
+    def definite_solver(shift: float) -> Solver | None:
+        return factorize_if_definite(held_stiffness + shift * held_geometric, allowed.is_solid)
+
     shift = 0.0
     solve = None
     if not _works_on_rigid_motions(geometric, allowed):
-        if factorize_if_definite(held_stiffness + below * held_geometric):
+        if definite_solver(below):
             return None
-        shift = below  # a shift near the answer makes it stand out
-        while solve is None:
-            shift /= _SHIFT_DIVISOR
-            if not shift > _LEAST_SHIFT * below:
+        shift = below / _SHIFT_DIVISOR  # a shift near the answer makes it stand out
+        if allowed.is_solid:  # whose factors cost too much to step down from the top
+            rough, _ = _greatest_eigenvalue(
+                softening,
+                held_stiffness,
+                factorize(held_stiffness, is_solid=True),
+                least_of_interest=1 / below,
+                accuracy=_ROUGH_ACCURACY,
+            )
+            shift = _SHIFT_OF_ESTIMATE / max(rough, 1 / below)
+        while shift > _LEAST_SHIFT * below:
+            solve = definite_solver(shift)
+            if solve:
                 break
-            solve = factorize_if_definite(held_stiffness + shift * held_geometric)
-    shifted = held_stiffness + shift * held_geometric
+            shift /= _SHIFT_DIVISOR
     greatest, unknowns = _greatest_eigenvalue(
-        softening, shifted, solve or factorize(held_stiffness), least_of_interest=1 / below
+        softening,
+        held_stiffness + shift * held_geometric,
+        solve or factorize(held_stiffness, allowed.is_solid),
+        least_of_interest=1 / below,
     )
     if greatest * (below - shift) <= 1:
         return None
@@ -193,6 +213,7 @@ def _greatest_eigenvalue(
     matrix: csr_array,
     solve: Callable[[Floats], Floats],
     least_of_interest: float,
+    accuracy: float = _ACCURACY,
 ) -> tuple[float, Floats]:
     """The greatest μ in softening(u) = μ matrix u, with its u. `solve` inverts the matrix.
 
@@ -203,6 +224,7 @@ def _greatest_eigenvalue(
         return softening(unknowns) + least_of_interest * (matrix @ unknowns)
 
     size = matrix.shape[0]
+    vector_count = _LANCZOS_VECTORS if accuracy < _ROUGH_ACCURACY else _ROUGH_VECTORS
     try:
         values, vectors = eigsh(
             LinearOperator(matrix.shape, raised, dtype=float),
@@ -210,8 +232,8 @@ def _greatest_eigenvalue(
             M=matrix,
             which="LA",
             v0=solve(np.random.default_rng(0).normal(size=size)),
-            ncv=min(_LANCZOS_VECTORS, size - 1),
-            tol=_ACCURACY,
+            ncv=min(vector_count, size - 1),
+            tol=accuracy,
             maxiter=_MOST_RESTARTS,
             Minv=LinearOperator(matrix.shape, solve, dtype=float),
         )

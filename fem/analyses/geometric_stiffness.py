@@ -13,7 +13,7 @@ import scipy.sparse
 from scipy.sparse import csr_array
 
 from fem.analyses.assembly import sum_matrices, varying_matrices
-from fem.arrays import COMPONENTS, Flags, Floats, Z, in_space
+from fem.arrays import COMPONENTS, Floats, Indices, Z, in_space
 from fem.mesh.forms import mass_matrix
 from fem.physics.body import Body
 from fem.physics.kinematics import Kinematics
@@ -25,9 +25,12 @@ _WITHOUT_TORQUE = (1, 1, 1, 1, 0, 0)  # on the six stresses: a torque's shears a
 
 
 def geometric_stiffness(body: Body, model: Model, stress: Floats) -> csr_array:
-    """The sum of all three parts, for a model's loads. A torque is left to `twist_coupling`."""
-    gradient = _gradient_of_unknowns(body.kinematics)
-    matrix = stress_stiffness(body, stress * _WITHOUT_TORQUE, gradient)
+    """The sum of all three parts. A round part's torque is left to `twist_coupling`."""
+    if body.space.mesh.is_solid:
+        matrix = _solid_stress_stiffness(body, stress)
+    else:
+        gradient = _gradient_of_unknowns(body.kinematics)
+        matrix = stress_stiffness(body, stress * _WITHOUT_TORQUE, gradient)
     matrix = matrix + pressure_stiffness(body, model)
     softening = spin_softening(body, model)
     if softening is not None:
@@ -61,47 +64,50 @@ def twist_coupling(body: Body, stress: Floats) -> csr_array:
     return _integrate_stress(body, stress, products)
 
 
-def pressure_stiffness(body: Body, model: Model, is_thrust: Flags | None = None) -> csr_array:
+def pressure_stiffness(body: Body, model: Model, thrusts: Indices | None = None) -> csr_array:
     """The symmetric part of the `following_stiffness` of all of a model's pressures."""
     size = body.space.size * len(body.kinematics.directions)
     matrix = csr_array((size, size))
     for load in model.loads:
         if isinstance(load, Pressure):
-            matrix = matrix + following_stiffness(body, load, is_thrust)
+            matrix = matrix + following_stiffness(body, load, thrusts)
     return (matrix + matrix.T) / 2
 
 
-def following_stiffness(body: Body, load: Pressure, is_thrust: Flags | None = None) -> csr_array:
+def following_stiffness(body: Body, load: Pressure, thrusts: Indices | None = None) -> csr_array:
     """The stiffness of a pressure that follows its surface: ∫ p v · ((div u) n − (∇u)ᵀ n) dA.
 
-    The bracket is the change of the surface's area vector. If `is_thrust` is given, as
-    `thrust_sides` gives it, only the facets that it marks count. Those are where the pressure may
-    stand for an end load of fixed direction (`physics/thrusts.py`).
+    The bracket is the change of the surface's area vector. If `thrusts` are given, as
+    `thrust_facets` gives them, only those facets count. There the pressure may stand for an end
+    load of fixed direction (`physics/thrusts.py`).
     """
+    space = body.space
     surface, areas = body.on_boundary(load.boundary)
-    if is_thrust is not None:
-        areas = thrust_areas(body, load.boundary, is_thrust)
-    cells, _ = body.space.facets_on(load.boundary)
-    points_per_facet = len(areas) // len(cells)
+    if thrusts is not None:
+        areas = thrust_areas(body, load.boundary, thrusts)
+    cells, facets = space.facets_on(load.boundary)
     directions = list(body.kinematics.directions)
     probe = surface.probe
 
     gradient = _gradient_of_unknowns(body.kinematics)
-    normal = in_space(surface.normal)
-    stretching = np.einsum("kka,ni->nia", gradient, normal)
-    turning = np.einsum("kia,nk->nia", gradient, normal)
-    # [point, direction of the area vector, derivative, component]
-    area_change = (stretching - turning)[:, directions]
+    # [direction of the normal, direction of the area vector, derivative and component]
+    stretching = np.einsum("kka,ni->nia", gradient, np.eye(COMPONENTS))
+    by_normal = (stretching - gradient)[:, directions]
+    area_change = in_space(surface.normal) @ by_normal.reshape(COMPONENTS, -1)
     area_change = area_change.reshape(len(areas), len(directions), -1, len(directions))
 
+    # The area vector depends only on the facet's own nodes.
+    own_nodes = space.element.facet_nodes[facets].repeat(len(areas) // len(cells), axis=0)
     derivatives = body.kinematics.derivatives(probe.shapes_with_slopes(), probe.position)
-    nodal_shares = probe.shapes[:, 0] * (areas * value_at(load.value, probe.position))[:, None]
-    by_point = np.einsum(
-        "na,nikj,nkb->naibj", nodal_shares, area_change, derivatives, optimize=True
-    )
-    width = nodal_shares.shape[1] * len(directions)
-    by_facet = by_point.reshape(len(cells), -1, width, width).sum(axis=1)
-    return sum_matrices(by_facet, probe.nodes[::points_per_facet], body.space.size)
+    derivatives = np.take_along_axis(derivatives, own_nodes[:, None], axis=2)
+    # [point, direction of the area vector, node, component]
+    by_unknown = derivatives.swapaxes(1, 2)[:, None] @ area_change
+    by_unknown *= (areas * value_at(load.value, probe.position))[:, None, None, None]
+    shapes = space.element.at_facet_points
+    by_facet = shapes.T @ by_unknown.reshape(len(cells), len(shapes), -1)
+    width = shapes.shape[1] * len(directions)
+    nodes = space.facet_nodes(cells, facets)
+    return sum_matrices(by_facet.reshape(len(cells), width, width), nodes, space.size)
 
 
 def spin_softening(body: Body, model: Model) -> csr_array | None:
@@ -128,6 +134,12 @@ def _gradient_of_unknowns(kinematics: Kinematics) -> Floats:
     """The gradient operator as [i, j, derivative and component], for the components that move."""
     operator = kinematics.gradient_operator[..., list(kinematics.directions)]
     return operator.reshape(COMPONENTS, COMPONENTS, -1)
+
+
+def _solid_stress_stiffness(body: Body, stress: Floats) -> csr_array:
+    """The `stress_stiffness` of a solid, in which each component has the same matrix to itself."""
+    of_one_component = _integrate_stress(body, stress, np.eye(9).reshape(3, 3, 3, 3))
+    return csr_array(scipy.sparse.kron(of_one_component, scipy.sparse.eye_array(COMPONENTS), "csr"))
 
 
 def _integrate_stress(body: Body, stress: Floats, products: Floats) -> csr_array:

@@ -17,7 +17,7 @@ from fem.physics.forces import nodal_forces, traction_of
 from fem.physics.kinematics import BENDING, BY_Y
 from fem.physics.model import SECTIONS, BodyForce, Force, Gravity, Model, Pressure, Traction
 from fem.physics.supports import conditions_of
-from fem.physics.thrusts import thrust_areas, thrust_sides
+from fem.physics.thrusts import thrust_areas, thrust_facets
 
 _DEAD_LOADS = (Force, Traction, Gravity, BodyForce)  # which keep their direction as the part turns
 
@@ -107,12 +107,12 @@ def _dead_forces(body: Body, model: Model) -> Floats:
     that was typed as a pressure, as on a strut's end face (`physics/thrusts.py`).
     """
     forces = nodal_forces(body, [load for load in model.loads if isinstance(load, _DEAD_LOADS)])
-    is_thrust = thrust_sides(model)
+    thrusts = thrust_facets(model)
     for load in model.loads:
-        if isinstance(load, Pressure) and is_thrust.any():
+        if isinstance(load, Pressure) and len(thrusts):
             surface, _ = body.on_boundary(load.boundary)
             probe = surface.probe
-            areas = thrust_areas(body, load.boundary, is_thrust)
+            areas = thrust_areas(body, load.boundary, thrusts)
             at_points = traction_of(load, body, probe.position, surface.normal) * areas[:, None]
             at_nodes = probe.shapes[:, 0, :, None] * at_points[:, None]
             forces += sum_by(probe.nodes, at_nodes, len(forces))

@@ -92,16 +92,18 @@ class Prestress:
         """The result's Fourier terms but bending, whose stress a buckling analysis cannot take."""
         return [term for term in self.result.terms if term.body.kinematics != BENDING]
 
-    def stresses(self, highest_factor: float) -> Floats:
-        """The stress of those terms, as [cell, integration point, 6].
+    def stresses(self, highest_factor: float, points: Floats | None = None) -> Floats:
+        """The stress of those terms, as [cell, point, 6]; by default, at the integration points.
 
         Wherever `highest_factor` times its largest component, over Young's modulus, would pass
         `_CRUSHING_STRAIN`, all six are scaled down to that limit.
         """
         space = self.result.space
+        if points is None:
+            points = space.element.points
         batches = []
         for cells in space.batches():
-            probe = space.probe_each(space.element.points, cells)
+            probe = space.probe_each(points, cells)
             by_term = [term.stresses(probe) for term in self.terms_alike_all_round]
             batches.append(np.sum(by_term, axis=0))
         stress = np.vstack(batches).reshape(len(space.cells), -1, 6)

@@ -10,11 +10,14 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
+import scipy.linalg
 
 from fem.arrays import COMPONENTS, Flags, Floats, Indices, Y
+from fem.mesh.cells import Mesh
 from fem.physics.body import Body
 from fem.physics.model import AnySupport, Model, SlidingSupport, Support
 from fem.physics.supports import AtNodes, Conditions, conditions_of
+from fem.physics.thrusts import facet_keys
 
 _ON_THE_PLANE = 1e-6  # of the section's size: a point that is nearer lies on the plane
 _PARALLEL = 0.9999  # the cosine between two directions that count as one
@@ -25,19 +28,19 @@ _MOST_COMBINED = 3  # with more planes than this, they are tried singly and all 
 
 @dataclass(frozen=True, eq=False)
 class Mirror:
-    """A straight line with the whole part on one side, whose edges are held square to it only."""
+    """A line or a plane with the whole part on one side, which is held square to it only."""
 
     edges: tuple[str, ...]  # the names of the held boundaries that lie on it, wholly or in part
-    normal: Floats  # outward, in the section's plane
+    normal: Floats  # outward, with as many components as the mesh has coordinates
     offset: float  # normal · point, for its points
 
     def contains(self, points: Floats, section_size: float) -> Flags:
-        """Which of the points lie on the line."""
+        """Which of the points lie on it."""
         distances = np.abs(points @ self.normal - self.offset)
         return np.asarray(distances < _ON_THE_PLANE * section_size)
 
     def nodes(self, body: Body) -> Indices:
-        """The nodes of the body's space that are on its edges, and on the line."""
+        """The nodes of the body's space that are on its boundaries, and on the mirror itself."""
         space = body.space
         nodes = np.unique(np.concatenate([space.boundary_nodes(edge) for edge in self.edges]))
         return nodes[self.contains(space.nodes[nodes], space.mesh.size)]
@@ -107,7 +110,7 @@ def _freed_across(mirrors: Sequence[Mirror], held: AtNodes, body: Body) -> AtNod
     """Some conditions, less those that hold a node of a mirror square to that mirror."""
     is_kept = np.ones(len(held.nodes), dtype=bool)
     for mirror in mirrors:
-        is_square = np.abs(held.directions[:, :2] @ mirror.normal) > _PARALLEL
+        is_square = np.abs(held.directions[:, : len(mirror.normal)] @ mirror.normal) > _PARALLEL
         is_kept &= ~(is_square & np.isin(held.nodes, mirror.nodes(body)))
     return AtNodes(held.nodes[is_kept], held.directions[is_kept], held.values[is_kept])
 
@@ -115,10 +118,13 @@ def _freed_across(mirrors: Sequence[Mirror], held: AtNodes, body: Body) -> AtNod
 def _held_along(mirror: Mirror, body: Body) -> Iterator[AtNodes]:
     """The conditions that keep a mirror's nodes from moving within its plane."""
     nodes = mirror.nodes(body)
-    normal_x, normal_y = mirror.normal
-    directions = [(-normal_y, normal_x, 0.0)]
-    if len(body.kinematics.directions) == COMPONENTS:  # it also moves out of the section's plane
-        directions.append((0.0, 0.0, 1.0))
+    if body.space.mesh.is_solid:
+        directions = scipy.linalg.null_space(mirror.normal[None]).T.tolist()
+    else:
+        normal_x, normal_y = mirror.normal
+        directions = [(-normal_y, normal_x, 0.0)]
+        if len(body.kinematics.directions) == COMPONENTS:  # it also leaves the section's plane
+            directions.append((0.0, 0.0, 1.0))
     for direction in directions:
         yield AtNodes(nodes, np.tile(direction, (len(nodes), 1)), np.zeros(len(nodes)))
 
@@ -132,36 +138,61 @@ def _holds_one_way(support: AnySupport) -> bool:
 
 
 def _mirrors_along(model: Model, support: AnySupport) -> Iterator[Mirror]:
-    """Each straight line of a support that it holds squarely, with the whole part behind it."""
-    mesh = model.section_mesh
-    sides = mesh.directed(support.boundary)
-    along = mesh.points[sides[:, 1]] - mesh.points[sides[:, 0]]
-    lengths = np.linalg.norm(along, axis=1)
-    normals = along[:, ::-1] * [1, -1] / lengths[:, None]
+    """Each line or plane of a support that it holds squarely, with the whole part behind it."""
+    mesh = model.mesh
+    if mesh.is_solid:
+        facets, outward = _flat_facets(mesh, support.boundary)
+    else:
+        facets = model.section_mesh.directed(support.boundary)
+        outward = (mesh.points[facets[:, 1]] - mesh.points[facets[:, 0]])[:, ::-1] * [1, -1]
+    sizes = np.linalg.norm(outward, axis=1)
     normals_found: list[Floats] = []
-    for side in np.argsort(-lengths):  # the longest side shows a line's direction best
-        normal = normals[side]
+    for facet in np.argsort(-sizes):  # the largest facet shows a plane's direction best
+        normal = outward[facet] / sizes[facet]
         if any(normal @ other > _PARALLEL for other in normals_found):
             continue
-        # A support's directions are flags; with one of them set, they are that axis's unit vector.
-        if isinstance(support, Support) and abs(normal @ support.directions[:2]) < _PARALLEL:
+        if isinstance(support, Support) and not _holds_along(support, normal):
             continue
         if model.kinematics.has_axis and abs(normal[Y]) < _PARALLEL:  # a cone or a cylinder
             continue
-        offset = float(normal @ mesh.points[sides[side, 0]])
+        offset = float(normal @ mesh.points[facets[facet, 0]])
         if (mesh.points @ normal).max() < offset + _ON_THE_PLANE * mesh.size:
             normals_found.append(normal)
             yield Mirror((support.boundary,), normal, offset)
 
 
+def _flat_facets(mesh: Mesh, boundary: str) -> tuple[Indices, Floats]:
+    """The flat facets of a solid's boundary, each with a normal that is as long as it is large.
+
+    That points away from the middle of the mesh, and so outward if the facet lies on a mirror.
+    """
+    facets = mesh.boundaries[boundary]
+    places = mesh.points[facets]
+    spans = places - places[:, :1]
+    normals = np.cross(spans[:, 1], spans[:, 2])
+    bulges = np.abs(np.einsum("fnc,fc->fn", spans, normals)).max(axis=1)
+    is_flat = bulges < _ON_THE_PLANE * mesh.size * np.linalg.norm(normals, axis=1)
+    is_inward = ((places[:, 0] - mesh.points.mean(axis=0)) * normals).sum(axis=1) < 0
+    normals[is_inward] *= -1
+    return facets[is_flat], normals[is_flat]
+
+
+def _holds_along(support: Support, normal: Floats) -> bool:
+    """Whether a support that holds one way does so along that normal."""
+    # Its directions are flags; with one of them set, they are that axis's unit vector.
+    return bool(abs(normal @ support.directions[: len(normal)]) > _PARALLEL)
+
+
 def _is_built_in(model: Model, mirror: Mirror) -> bool:
-    """Whether any of the mirror's sides is also held along it, as a built-in end is."""
-    mesh = model.section_mesh
-    middles = np.concatenate([mesh.boundaries[edge][:, 2] for edge in mirror.edges])
-    middles = middles[mirror.contains(mesh.points[middles], mesh.size)]
+    """Whether any of the mirror's facets is also held along it, as a built-in end is."""
+    mesh = model.mesh
+    facets = np.concatenate([mesh.boundaries[edge] for edge in mirror.edges])
+    middles = mesh.points[facets[:, mesh.reference.facet_cell.corner_count :]]
+    keys = facet_keys(mesh, facets[mirror.contains(middles, mesh.size).all(axis=1)])
     for support in model.supports:
-        if type(support) is Support and np.isin(middles, mesh.boundaries[support.boundary]).any():
-            is_square = abs(mirror.normal @ support.directions[:2]) > _PARALLEL
-            if not (_holds_one_way(support) and is_square):
-                return True
+        if type(support) is not Support:
+            continue
+        is_on_mirror = np.isin(keys, facet_keys(mesh, mesh.boundaries[support.boundary])).any()
+        if is_on_mirror and not (_holds_one_way(support) and _holds_along(support, mirror.normal)):
+            return True
     return False

@@ -1,0 +1,168 @@
+"""Buckling and large displacements of solids, against closed forms; and the checks made of them.
+
+The closed forms are the classical ones, as in Timoshenko and Gere's Theory of Elastic Stability.
+"""
+
+import math
+from itertools import combinations, permutations, product
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from fem.analyses.buckling import Buckling
+from fem.analyses.prestress import Prestress
+from fem.analyses.static import solve_linear
+from fem.mesh.cells import WHOLE, Mesh
+from fem.mesh.reference_cells import TETRAHEDRON, TRIANGLE
+from fem.mesh.solid_walls import walls_of
+from fem.physics.kinematics import Solid
+from fem.physics.material import Material
+from fem.physics.mirrors import mirrors_of
+from fem.physics.model import (
+    Directions,
+    Force,
+    LineSupport,
+    Model,
+    Pressure,
+    SlidingSupport,
+    Spin,
+    Support,
+    Vector,
+)
+
+E = 200e3
+ALL = Directions(x=True, y=True, z=True)
+
+
+def block(sides, divisions, bend=lambda points: points):
+    """A box of bricks, each of six tetrahedra, with the faces "x0", "x1", "y0" and so on."""
+    fine = 2 * np.array(divisions) + 1  # the nodes along each side, with the middle ones
+    grid = np.array(list(product(*map(range, fine))))
+
+    def with_middles(corners, reference):
+        middles = corners[:, reference.edges].sum(axis=2) // 2
+        places = np.concatenate([corners, middles], axis=1)
+        return np.ravel_multi_index(np.moveaxis(places, -1, 0), fine)
+
+    cells = []
+    for start in product(*map(range, divisions)):
+        for steps in permutations(np.eye(3, dtype=int)):
+            cells.append(2 * np.cumsum([start, *steps], axis=0))
+    facets = np.array([facet for cell in cells for facet in combinations(cell, 3)])
+    boundaries = {}
+    for axis, end in product(range(3), range(2)):
+        is_on = (facets[:, :, axis] == end * (fine[axis] - 1)).all(axis=1)
+        boundaries[f"{'xyz'[axis]}{end}"] = with_middles(facets[is_on], TRIANGLE)
+    points = bend(grid / (fine - 1) * sides)
+    return Mesh(points, with_middles(np.array(cells), TETRAHEDRON), boundaries)
+
+
+def sector(radius, wall, length, degrees, divisions):
+    """Part of a tube about z. "x1" is its outside, and "y0" and "y1" are its cuts."""
+
+    def bend(points):
+        radii = radius - wall / 2 + points[:, 0]
+        angles = np.radians(points[:, 1])
+        return np.column_stack([radii * np.cos(angles), radii * np.sin(angles), points[:, 2]])
+
+    return block((wall, degrees, length), divisions, bend)
+
+
+def solid(mesh, loads, supports, poisson_ratio=0.0):
+    material = Material(E, poisson_ratio, density=8e-9)
+    return Model(mesh, {WHOLE: material}, loads, supports, kinematics=Solid())
+
+
+def stressed(model):
+    return Prestress(model, solve_linear(model, 3))
+
+
+def least_mode(model, below=1e6, mirrors=()):
+    return Buckling(stressed(model), below).lowest([0], mirrors)[0]
+
+
+STRUT = block((100, 4, 6), (6, 1, 1))
+STRUT_RIGIDITY = E * 6 * 4**3 / 12
+EULER = math.pi**2 * STRUT_RIGIDITY / (2 * 100) ** 2  # of that strut as a cantilever
+ROOT = [Support("x0", ALL)]
+
+
+def test_a_cantilever_strut_buckles_at_eulers_load():
+    mode = least_mode(solid(STRUT, [Force("x1", Vector(x=-1))], ROOT), below=1e5)
+    assert mode.factor == approx(EULER, rel=3e-3)
+    assert np.abs(mode.shape.displacement).max(axis=0).argmax() == 1  # across its thin side
+
+
+def test_a_pressure_on_the_end_of_a_strut_is_tried_as_a_thrust():
+    mode = least_mode(solid(STRUT, [Pressure("x1", 1 / 24)], ROOT), below=1e5)
+    assert mode.factor == approx(EULER, rel=3e-3)
+    assert mode.thrust_keeps_direction
+
+
+def test_a_pressure_all_over_a_strut_buckles_nothing():
+    loads = [Pressure(face, 1 / 24) for face in STRUT.boundaries]
+    assert not Buckling(stressed(solid(STRUT, loads, ROOT)), 10 * EULER).lowest([0])
+
+
+def test_a_fixed_load_takes_its_share_of_eulers():
+    scaled = stressed(solid(STRUT, [Force("x1", Vector(x=-1))], ROOT))
+    fixed = stressed(solid(STRUT, [Force("x1", Vector(x=-0.4 * EULER))], ROOT))
+    assert Buckling(scaled, 1e4, fixed).lowest([0])[0].factor == approx(0.6 * EULER, rel=5e-3)
+
+
+def test_a_shaft_whirls_at_its_natural_frequency():
+    shaft = block((4, 6, 100), (1, 1, 6), lambda points: points - [2, 3, 0])
+    model = solid(shaft, [Spin(1.0)], [Support("z0", ALL)])
+    frequency_squared = 1.8751**4 * STRUT_RIGIDITY / (8e-9 * 24 * 100**4)
+    mode = least_mode(model, below=1e8)
+    assert mode.factor == approx(frequency_squared, rel=0.01)
+    assert mode.spin_share == approx(1, abs=0.02)
+
+
+def test_a_simply_supported_plate_buckles_at_k_4():
+    plate = block((100, 100, 1), (5, 5, 1))
+    rim = ("x0", "x1", "y0", "y1")
+    supports = [LineSupport(face, Directions(z=True), other="z0") for face in rim]
+    loads = [Pressure("x0", 1), Pressure("x1", 1)]
+    critical = 4 * math.pi**2 * E / (12 * (1 - 0.3**2)) / 100**2
+    assert least_mode(solid(plate, loads, supports, 0.3), 1e3).factor == approx(critical, rel=0.015)
+
+
+@pytest.mark.parametrize("sides, force", [((500, 1, 10), {"z": 1}), ((500, 10, 1), {"y": 1})])
+def test_a_narrow_cantilever_buckles_sideways_and_twists(sides, force):
+    model = solid(block(sides, (30, 1, 1)), [Force("x1", Vector(**force))], ROOT)
+    torsion_constant = 10 / 3 * (1 - 0.63 / 10)
+    prandtl = 4.013 * math.sqrt(E * 10 / 12 * E / 2 * torsion_constant) / 500**2
+    # The built-in end cannot warp, which the formula leaves out.
+    assert prandtl < least_mode(model, 1e3).factor < 1.04 * prandtl
+
+
+def quarter_tube(degrees=90):
+    mesh = sector(50, 1, 8, degrees, (1, degrees // 9, 1))
+    return solid(mesh, [Pressure("x1", 1)], [SlidingSupport(x) for x in ("y0", "y1", "z0", "z1")])
+
+
+RING = 3 * E / 12 / 50**3 * 50 / 50.5  # Bresse's pressure, on the outside of that tube
+
+
+def test_a_long_tube_buckles_under_a_pressure_that_follows_it():
+    assert least_mode(quarter_tube(), 100).factor == approx(RING, rel=0.01)
+
+
+def test_a_plane_of_symmetry_hides_the_lower_mode_of_a_strut():
+    half = solid(
+        block((100, 2, 6), (6, 1, 1)), [Force("x1", Vector(x=-0.5))], [*ROOT, SlidingSupport("y0")]
+    )
+    (mirror,) = mirrors_of(half)
+    assert mirror.normal == approx([0, -1, 0])
+    assert least_mode(half, 1e5).factor == approx(EULER * (6 / 4) ** 2, rel=5e-3)
+    assert least_mode(half, 1e5, [mirror]).factor == approx(EULER, rel=3e-3)
+
+
+def test_the_lines_through_a_tube_find_its_wall_and_its_radius():
+    walls = walls_of(quarter_tube().mesh)
+    is_round = np.abs((walls.inward * walls.centres)[:, :2].sum(axis=1)) > 40
+    assert walls.areas[is_round].sum() == approx(math.pi * 50 * 8, rel=1e-3)
+    assert walls.depths[is_round] == approx(1, rel=0.03)
+    assert walls.curvatures[is_round] == approx(1 / 50, rel=0.03)
