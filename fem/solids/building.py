@@ -17,6 +17,7 @@ from fem.solids import primitives
 from fem.solids.gmsh_meshes import millimetre_text
 from fem.solids.kernel import Bench
 from fem.solids.patch_points import patches_of, point_within
+from fem.solids.shape_faults import refuse_faulty_shape
 from fem.solids.shapes import ShapeStep
 
 Entity = tuple[int, int]  # as gmsh has it: a dimension and a tag
@@ -138,6 +139,9 @@ def listed_solids(model: Any) -> str:
 
 
 def _apply(occ: Any, step: ShapeStep, volumes: list[Entity], millimetre: float) -> list[Entity]:
+    refuse_faulty_shape(step.shape, millimetre)
+    if not volumes and step.operation != "add":
+        raise ModelError(f'there is nothing yet to {step.operation}; the first must be an "add"')
     tool = [(3, primitives.make(occ, step.shape, millimetre).volume)]
     if not volumes:
         return tool

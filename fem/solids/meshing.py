@@ -27,6 +27,7 @@ from fem.solids.gmsh_meshes import (
     surface_of,
 )
 from fem.solids.kernel import Bench
+from fem.solids.patch_points import patches_of_curves, wraps_widely
 from fem.solids.survey import Patch
 
 MOST_CELLS = 10_000  # with more, the third degree of a study would not fit 6 GB
@@ -113,11 +114,9 @@ def mesh_solid(
     gmsh = bench.holding(brep)
     model = gmsh.model
     box = np.reshape(model.getBoundingBox(-1, -1), (2, 3))
-    patches_of_curves = {
-        tag: [int(face) - 1 for face in model.getAdjacencies(1, tag)[0]]
-        for _, tag in model.getEntities(1)
-    }
-    sizes = _Sizes(patches, patches_of_curves, read_patches, seeds, np.ptp(box, axis=0).max())
+    size = np.ptp(box, axis=0).max()
+    sizes = _Sizes(patches, patches_of_curves(model), read_patches, seeds, size)
+    sizes.wide_patches.update(i for i in range(len(patches)) if wraps_widely(model, i + 1))
     _seed_borders_of_read_patches(model, sizes)
     mended: list[SolidMesh] = []
     fault = UnmeshedError("its facets cannot follow its curved faces")

@@ -3,6 +3,7 @@
 `model` is gmsh's, and lengths are in millimetres.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -14,6 +15,8 @@ from fem.solids.kernel import Bench
 # Of the rectangle of a patch's parameters: the places tried for one within the patch. Their steps
 # are irrational (Roberts 2018), so that none falls on a line of symmetry, where an edge may lie.
 _TRIED = (0.37 + np.outer(np.arange(2000), [0.7548776662, 0.5698402910])) % 1
+_NORMALS_COMPARED = 40
+_WIDE_TURN = math.radians(100)
 
 
 class Foot(NamedTuple):
@@ -34,6 +37,24 @@ def parameters_over(model: Any, tag: int, count: int) -> Floats:
     """So many parameters [point, 2], spread over the surface that a patch is cut from."""
     low, high = model.getParametrizationBounds(2, tag)
     return np.asarray(low + _TRIED[:count] * (high - low))
+
+
+def wraps_widely(model: Any, tag: int) -> bool:
+    """Whether a patch turns through well over a right angle, as a hole does and a fillet does not.
+
+    Facets that are larger than its radius would cut across it, and gmsh may hang on them.
+    """
+    parameters = parameters_over(model, tag, _NORMALS_COMPARED)
+    normals = model.getNormal(tag, parameters.ravel()).reshape(-1, 3)
+    return bool((normals @ normals.T).min() < math.cos(_WIDE_TURN))
+
+
+def patches_of_curves(model: Any) -> dict[int, list[int]]:
+    """By the tag of each curve, the patches that it borders, counted from 0."""
+    return {
+        tag: [int(face) - 1 for face in model.getAdjacencies(1, tag)[0]]
+        for _, tag in model.getEntities(1)
+    }
 
 
 def point_within(model: Any, tag: int) -> Floats:

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fem.arrays import Floats, as_points
-from fem.errors import ModelError
 from fem.geometry.outline import Outline, Segment
 from fem.solids.shapes import Ball, Box, Extrusion, RoundBar, Shape, SweptOutline
 
@@ -96,12 +95,15 @@ def _flat_face(occ: Any, outline: Outline, placing: Placing) -> int:
 
 def _lofted(occ: Any, outline: Outline, placing: Placing, turn: float) -> list[tuple[int, int]]:
     """The solid through copies of an outline, which turns by that angle from end to end."""
-    if outline.holes:
-        raise ModelError("an outline with holes cannot be twisted, or swept along a helix")
     count = max(_FEWEST_SECTIONS, 1 + math.ceil(abs(turn) / _BETWEEN_SECTIONS))
-    wires = [_wire(occ, outline, placing, share) for share in np.linspace(0, 1, count)]
-    made = occ.addThruSections(wires, maxDegree=_LOFT_DEGREE, parametrization="IsoParametric")
-    return list(made)
+    solids = []
+    for loop in outline.loops:
+        wires = [_wire(occ, loop, placing, share) for share in np.linspace(0, 1, count)]
+        made = occ.addThruSections(wires, maxDegree=_LOFT_DEGREE, parametrization="IsoParametric")
+        solids += [entity for entity in made if entity[0] == 3]
+    if outline.holes:
+        solids, _ = occ.cut(solids[:1], solids[1:])
+    return solids
 
 
 def _wire(occ: Any, loop: Outline, placing: Placing, share: float) -> int:

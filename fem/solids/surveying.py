@@ -1,20 +1,20 @@
 """The job that describes a solid's surface, as `survey.py` records it, and refuses a faulty one.
 
-It runs in the child of `kernel.py`. Lengths are in millimetres; `model` is gmsh's. A patch's
-*sense* is 1 if OpenCASCADE's normal points out of the metal, and -1 if it points in.
+It runs in the child of `kernel.py`. Lengths are in millimetres; `model` is gmsh's. OpenCASCADE's
+normals point out of the metal, but on a bond.
 """
 
 import math
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fem.arrays import Floats, Indices
 from fem.errors import ModelError
-from fem.solids.gmsh_meshes import FlatFacets, mesh_surface, millimetre_text
+from fem.solids.gmsh_meshes import FlatFacets, SizeAt, mesh_surface, millimetre_text
 from fem.solids.kernel import Bench
-from fem.solids.patch_points import parameters_over
+from fem.solids.orienting import facing_outward
+from fem.solids.patch_points import parameters_over, patches_of_curves, wraps_widely
 from fem.solids.survey import CadEdge, Patch, Survey, slip_velocities
 from fem.solids.triangle_rays import first_hits
 
@@ -23,12 +23,16 @@ SMOOTH_TURN = math.radians(2)  # a surface that turns by less at an edge has no 
 _SIDES_IN_A_CIRCLE = 20  # of the triangles, which serve for pictures and for rough searches
 _LONGEST_SIDE = 1 / 6  # of the solid's size
 _SHORTEST_SIDE = 1 / 50  # the same: curvature alone asks for no smaller triangle
+_FEWEST_SIDES_IN_A_CIRCLE = 7  # round a small hole, whose triangles are shorter than that
+_SIDE_AT_A_TIP = 1e-4  # of the solid's size: the least of all, as a cone's radius falls to nothing
 _ALONG_AN_EDGE = np.linspace(0.03, 0.97, 9)
 _SURFACE_SAMPLES = 24
 _RAYS_FROM_A_PATCH = 9
 _SLIPS = 1e-6  # a motion of unit size is a slip if it moves the surface by less, along its normal
 _FOLDED = math.radians(179)  # two patches that turn by more are the lips of a crack, or a knife
 _ON_THE_AXIS = 1e-6  # of a unit slip: a point that moves less is on its axis
+_LEAST_CURVATURE = 1e-12  # for each millimetre: it keeps a curved patch's radius finite
+_SAME_CURVATURE = 1e-3  # of a patch's greatest
 _FACING = 0.8  # the cosine within which two surfaces are the two sides of a wall
 
 
@@ -43,38 +47,42 @@ def survey(bench: Bench, brep: bytes) -> Survey:
     """Describe a solid. One that is open, in pieces, or joined only along a line is refused."""
     gmsh = bench.holding(brep)
     model = gmsh.model
-    box = np.reshape(model.getBoundingBox(-1, -1), (2, 3))
-    size = float(np.ptp(box, axis=0).max())
-
-    def side(dimension: int, tag: int, x: float, y: float, z: float, by_curvature: float) -> float:
-        return min(max(by_curvature, _SHORTEST_SIDE * size), _LONGEST_SIDE * size)
-
-    facets = mesh_surface(gmsh, _SIDES_IN_A_CIRCLE, side)
+    facets = mesh_surface(gmsh, _SIDES_IN_A_CIRCLE, _sizes_of_triangles(model))
     tags = [tag for _, tag in model.getEntities(2)]
     volumes_of = [tuple(int(v) - 1 for v in model.getAdjacencies(2, tag)[0]) for tag in tags]
     is_outer = np.array([len(volumes) == 1 for volumes in volumes_of])
     _require_one_piece(model, volumes_of)
-    senses = _senses(facets, is_outer)
-    triangles = facets.triangles.copy()
-    is_flipped = senses[facets.patch_of] < 0
-    triangles[is_flipped] = triangles[is_flipped, ::-1]
-    facets = facets._replace(triangles=triangles)
     volumes = np.array([model.occ.getMass(*volume) for volume in model.getEntities(3)])
     if (volumes <= 0).any():
         raise ModelError("it is damaged, as it is inside out; repair it, and export it again")
+    facets = facing_outward(model, facets, is_outer)
 
     samples = [_samples_of(model, tag) for tag in tags]
-    patches = [
-        _patch(model, tag, facets, samples[tag - 1], senses[tag - 1], volumes_of[tag - 1])
-        for tag in tags
-    ]
-    patches = [_with_wall(model, index, patch, facets) for index, patch in enumerate(patches)]
+    patches = [_patch(model, tag, facets, samples[tag - 1], volumes_of[tag - 1]) for tag in tags]
     edges = []
     for tag in facets.curves:
-        if edge := _edge(model, tag, facets, patches, senses, samples):
+        if edge := _edge(model, tag, facets, patches, samples):
             edges.append(edge)
     tips = _hollow_tips(model, patches)
-    return Survey(patches, edges, tips, facets.points, triangles, facets.patch_of, volumes)
+    return Survey(patches, edges, tips, facets.points, facets.triangles, facets.patch_of, volumes)
+
+
+def _sizes_of_triangles(model: Any) -> SizeAt:
+    """Sizes that show each round face as round, yet spend few triangles on small fillets."""
+    size = float(np.ptp(np.reshape(model.getBoundingBox(-1, -1), (2, 3)), axis=0).max())
+    wide = {(2, tag) for _, tag in model.getEntities(2) if wraps_widely(model, tag)}
+    for tag, patches in patches_of_curves(model).items():
+        if any((2, index + 1) in wide for index in patches):
+            wide.add((1, tag))
+
+    def side(dimension: int, tag: int, x: float, y: float, z: float, by_curvature: float) -> float:
+        shortest = _SHORTEST_SIDE * size
+        if (dimension, tag) in wide:
+            widest = by_curvature * _SIDES_IN_A_CIRCLE / _FEWEST_SIDES_IN_A_CIRCLE
+            shortest = min(shortest, max(widest, _SIDE_AT_A_TIP * size))
+        return min(max(by_curvature, shortest), _LONGEST_SIDE * size)
+
+    return side
 
 
 def _require_one_piece(model: Any, volumes_of: list[tuple[int, ...]]) -> None:
@@ -92,43 +100,6 @@ def _require_one_piece(model: Any, volumes_of: list[tuple[int, ...]]) -> None:
                 " Contact is not solved in a solid, so make them touch, or keep one (in a STEP"
                 " file, with pick)"
             )
-
-
-def _senses(facets: FlatFacets, is_outer: Floats) -> Floats:
-    """The sense of each patch. Neighbours must run along their common side in opposite ways."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    is_kept = is_outer[facets.patch_of]
-    triangles = facets.triangles[is_kept]
-    patch_of = facets.patch_of[is_kept]
-    sides = np.stack([triangles, np.roll(triangles, -1, axis=1)], axis=2).reshape(-1, 2)
-    keys = sides.min(axis=1) * len(facets.points) + sides.max(axis=1)
-    _, first_uses, uses = np.unique(keys, return_index=True, return_counts=True)
-    if (uses % 2).any():
-        place = millimetre_text(facets.points[sides[first_uses[uses % 2 == 1][0]]].mean(axis=0))
-        raise ModelError(f"its surface is open near {place}; repair it, and export it again")
-    order = np.argsort(keys, kind="stable")
-    order = order[np.repeat(uses, uses) == 2]  # a coarse round patch can fold onto its own seam
-    first, second = order.reshape(-1, 2).T
-    is_opposite = sides[first, 0] == sides[second, 1]
-
-    # Each patch is two nodes of a graph, as it is and turned over. Those that agree are joined.
-    count = len(is_outer)
-    one = patch_of[first // 3]
-    other = patch_of[second // 3] + np.where(is_opposite, 0, count)
-    rows = np.concatenate([one, one + count])
-    columns = np.concatenate([other, (other + count) % (2 * count)])
-    graph = coo_array((np.ones(len(rows)), (rows, columns)), shape=(2 * count, 2 * count))
-    _, group_of = connected_components(graph, directed=False)
-    senses = np.where(group_of[:count] < group_of[count:], 1.0, -1.0)
-    shell_of = np.minimum(group_of[:count], group_of[count:])
-
-    corners = facets.points[triangles] - facets.points.mean(axis=0)
-    enclosed = np.bincount(shell_of[patch_of], np.linalg.det(corners) * senses[patch_of], 2 * count)
-    wanted = np.full(2 * count, -1.0)  # all shells but the largest are cavities
-    wanted[np.abs(enclosed).argmax()] = 1
-    return np.where(is_outer, senses * np.sign(enclosed * wanted)[shell_of], 1.0)
 
 
 def _samples_of(model: Any, tag: int) -> _Samples:
@@ -154,7 +125,6 @@ def _patch(
     tag: int,
     facets: FlatFacets,
     samples: _Samples,
-    sense: float,
     volumes: tuple[int, ...],
 ) -> Patch:
     slips = _slips(samples)
@@ -165,21 +135,37 @@ def _patch(
         kind = "cylinder" if len(slips) == 2 else "sphere"
     elif kind not in ("cone", "torus") or not len(slips):
         kind = "curved"
+    starts, parameters = _ray_starts(model, tag - 1, facets)
     radius = math.inf
     is_hollow = False
     if kind != "plane":
-        _, parameters = _ray_starts(model, tag - 1, facets)
-        along_u, along_v = model.getDerivative(2, tag, parameters).reshape(-1, 2, 3).swapaxes(0, 1)
-        normals = sense * model.getNormal(tag, parameters).reshape(-1, 3)
-        bends = model.getSecondDerivative(2, tag, parameters).reshape(-1, 3, 3)[:, :2]
-        lengths = np.column_stack([(along_u**2).sum(axis=1), (along_v**2).sum(axis=1)])
-        outward = np.einsum("nkc,nc->nk", bends, normals) / np.maximum(lengths, 1e-300)
-        is_hollow = bool(np.median(outward.sum(axis=1)) > 0)
+        is_hollow = bool(np.median(_mean_curvatures(model, tag, parameters)) > 0)
         curvature = np.median(np.abs(model.getCurvature(2, tag, parameters)))
-        radius = 1 / max(float(curvature), 1e-12)
-    centre = np.array(model.occ.getCenterOfMass(2, tag))
-    area = abs(model.occ.getMass(2, tag))
-    return Patch(kind, area, centre, volumes, slips, radius, math.inf, is_hollow)
+        radius = 1 / max(float(curvature), _LEAST_CURVATURE)
+    return Patch(
+        kind=kind,
+        area=abs(model.occ.getMass(2, tag)),
+        centre=np.array(model.occ.getCenterOfMass(2, tag)),
+        volumes=volumes,
+        slips=slips,
+        radius=radius,
+        wall=_wall(model, tag - 1, starts, parameters, facets),
+        is_hollow=is_hollow,
+    )
+
+
+def _mean_curvatures(model: Any, tag: int, parameters: Floats) -> Floats:
+    """The mean curvature of a patch at some parameters; positive where it is hollow.
+
+    It is (L G − 2 M F + N E) / 2 (E G − F²), in the terms of the two fundamental forms.
+    """
+    slopes = model.getDerivative(2, tag, parameters).reshape(-1, 2, 3)
+    normals = model.getNormal(tag, parameters).reshape(-1, 3)
+    bends = model.getSecondDerivative(2, tag, parameters).reshape(-1, 3, 3)  # by uu, vv and uv
+    (e, f), (_, g) = np.einsum("nic,njc->ijn", slopes, slopes)
+    bend_uu, bend_vv, bend_uv = np.einsum("nkc,nc->kn", bends, normals)
+    squared_areas = np.maximum(e * g - f**2, np.finfo(float).tiny)  # 0 at a pole
+    return np.asarray((bend_uu * g - 2 * bend_uv * f + bend_vv * e) / (2 * squared_areas))
 
 
 def _ray_starts(model: Any, patch: int, facets: FlatFacets) -> tuple[Floats, Floats]:
@@ -196,13 +182,12 @@ def _area_vectors(corners: Floats) -> Floats:
     return np.asarray(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) / 2)
 
 
-def _with_wall(model: Any, index: int, patch: Patch, facets: FlatFacets) -> Patch:
-    """The patch, with its distance from the surface that faces it on either side."""
-    starts, parameters = _ray_starts(model, index, facets)
+def _wall(model: Any, index: int, starts: Floats, parameters: Floats, facets: FlatFacets) -> float:
+    """A patch's distance from the surface that faces it on either side, from its `_ray_starts`."""
     normals = model.getNormal(index + 1, parameters).reshape(-1, 3)
     is_other = facets.patch_of != index
-    if not is_other.any():
-        return patch
+    if not is_other.any() or not len(starts):
+        return math.inf
     corners = facets.points[facets.triangles[is_other]]
     depths = np.full(len(starts), math.inf)
     for ray, hit in enumerate(first_hits(starts, normals, corners, _FACING)):
@@ -210,7 +195,7 @@ def _with_wall(model: Any, index: int, patch: Patch, facets: FlatFacets) -> Patc
             tag = int(facets.patch_of[is_other][hit]) + 1
             foot, _ = model.getClosestPoint(2, tag, starts[ray])
             depths[ray] = np.linalg.norm(foot - starts[ray]) if len(foot) else math.inf
-    return replace(patch, wall=float(np.sort(depths)[len(depths) // 3]))
+    return float(np.sort(depths)[len(depths) // 3])
 
 
 def _edge(
@@ -218,7 +203,6 @@ def _edge(
     tag: int,
     facets: FlatFacets,
     patches: list[Patch],
-    senses: Floats,
     samples: list[_Samples],
 ) -> CadEdge | None:
     """The description of a curve; None for the seam of a round patch, or for a pole."""
@@ -237,10 +221,11 @@ def _edge(
         )
     tangents = model.getDerivative(1, tag, parameters).reshape(-1, 3)
     tangents /= np.linalg.norm(tangents, axis=1, keepdims=True)
-    normals = []
-    for index in touching:
-        on_patch = model.reparametrizeOnSurface(1, tag, parameters, index + 1)
-        normals.append(senses[index] * model.getNormal(index + 1, on_patch).reshape(-1, 3))
+    on_patches = [model.reparametrizeOnSurface(1, tag, parameters, i + 1) for i in touching]
+    normals = [
+        model.getNormal(index + 1, on_patch).reshape(-1, 3)
+        for index, on_patch in zip(touching, on_patches, strict=True)
+    ]
 
     angles = np.full(len(points), math.pi if outer else math.tau)
     joins_one_surface = False
@@ -250,12 +235,13 @@ def _edge(
         turns = np.arctan2(sines, np.einsum("nc,nc->n", normals[0], normals[1]))
         angles = np.where(np.abs(turns) > _FOLDED, math.tau, math.pi - turns)
         if np.abs(turns).max() < SMOOTH_TURN:
-            common = _slips(samples[outer[0]], samples[outer[1]])
-            across = np.einsum(
-                "nsc,nc->ns", slip_velocities(common, points), np.cross(tangents, normals[0])
+            first, second = outer
+            common = _slips(samples[first], samples[second])
+            joins_one_surface = (
+                patches[first].kind == patches[second].kind
+                and len(patches[first].slips) == len(patches[second].slips) == len(common)
+                and _curve_alike(model, patches, outer, on_patches)
             )
-            are_alike = all(len(patches[index].slips) == len(common) for index in outer)
-            joins_one_surface = are_alike and bool(np.abs(across).max(initial=0) > 1e-3)
     return CadEdge(
         tag=tag,
         patches=tuple(touching),
@@ -267,6 +253,19 @@ def _edge(
         angles=angles,
         joins_one_surface=joins_one_surface,
     )
+
+
+def _curve_alike(
+    model: Any, patches: list[Patch], pair: list[int], parameters: list[Floats]
+) -> bool:
+    """Whether two patches that are tangent along an edge have the same curvature there too."""
+    first, second = pair
+    radius = min(patches[first].radius, patches[second].radius)
+    if math.isinf(radius):
+        return True
+    of_first = _mean_curvatures(model, first + 1, parameters[0])
+    of_second = _mean_curvatures(model, second + 1, parameters[1])
+    return bool(np.abs(of_first - of_second).max() * radius < _SAME_CURVATURE)
 
 
 def _direction_in(patch: int, pieces: Indices, facets: FlatFacets) -> int:
