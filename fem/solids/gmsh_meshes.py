@@ -25,7 +25,24 @@ _FRONTAL = 6
 class UnmeshedError(ModelError):
     """gmsh could not mesh the solid at these sizes. `place` is where, if that is known."""
 
-    place: Floats | None = None
+    def __init__(self, message: str, place: Floats | None = None) -> None:
+        super().__init__(message)
+        self.place = place
+
+
+class UnfilledError(UnmeshedError):
+    """The surface has been meshed, but could not be filled with sound cells."""
+
+    def __init__(self, place: Floats | None = None) -> None:
+        near = "" if place is None else f" near {millimetre_text(place)}"
+        super().__init__(
+            f"it will not mesh{near}: faces may cross there, or enclose a sliver. Remove that"
+            " feature, or repair the solid",
+            place,
+        )
+
+    def __reduce__(self) -> tuple[type, tuple[Floats | None]]:
+        return type(self), (self.place,)  # for the pickle in which it leaves the child
 
 
 class FlatFacets(NamedTuple):
@@ -52,13 +69,12 @@ def mesh_surface(gmsh: Any, sides_in_a_circle: float, size_at: SizeAt) -> FlatFa
         bare = [tag for tag, triangles in by_patch.items() if not len(triangles)]
         if not bare:
             return surface_of(model)
-    error = UnmeshedError(
-        f"the face round {millimetre_text(model.occ.getCenterOfMass(2, bare[0]))}, of"
-        f" {abs(model.occ.getMass(2, bare[0])):.3g} mm², will not mesh; it may be a sliver, or"
-        " damaged. Remove or repair it"
+    place = np.array(model.occ.getCenterOfMass(2, bare[0]))
+    raise UnmeshedError(
+        f"the face round {millimetre_text(place)}, of {abs(model.occ.getMass(2, bare[0])):.3g} mm²,"
+        " will not mesh; it may be a sliver, or damaged. Remove or repair it",
+        place,
     )
-    error.place = np.array(model.occ.getCenterOfMass(2, bare[0]))
-    raise error
 
 
 def surface_of(model: Any) -> FlatFacets:
@@ -84,10 +100,8 @@ def mesh_volume(gmsh: Any) -> list[Indices]:
     by_volume = [_nodes(model, _TETRAHEDRON, tag, 4) for _, tag in model.getEntities(3)]
     if all(map(len, by_volume)):
         return by_volume
-    error = UnmeshedError("its volume will not mesh")
-    if len(nodes := model.mesh.getLastNodeError()):
-        error.place = np.asarray(model.mesh.getNode(nodes[0])[0])
-    raise error
+    nodes = model.mesh.getLastNodeError()
+    raise UnfilledError(np.asarray(model.mesh.getNode(nodes[0])[0]) if len(nodes) else None)
 
 
 def millimetre_text(point: Iterable[float]) -> str:

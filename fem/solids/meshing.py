@@ -20,6 +20,7 @@ from fem.mesh.tetrahedra import SolidMesh
 from fem.solids.curving import curved_mesh
 from fem.solids.gmsh_meshes import (
     FlatFacets,
+    UnfilledError,
     UnmeshedError,
     mesh_surface,
     mesh_volume,
@@ -28,6 +29,7 @@ from fem.solids.gmsh_meshes import (
 )
 from fem.solids.kernel import Bench
 from fem.solids.patch_points import patches_of_curves, wraps_widely
+from fem.solids.projecting import Projector
 from fem.solids.survey import Patch
 
 MOST_CELLS = 10_000  # with more, the third degree of a study would not fit 6 GB
@@ -119,17 +121,18 @@ def mesh_solid(
     sizes.wide_patches.update(i for i in range(len(patches)) if wraps_widely(model, i + 1))
     _seed_borders_of_read_patches(model, sizes)
     mended: list[SolidMesh] = []
-    fault = UnmeshedError("its facets cannot follow its curved faces")
+    fault: UnmeshedError = UnfilledError()
+    projector = Projector(model)
     for tries_left in reversed(range(_MOST_TRIES)):
         try:
             facets = mesh_surface(gmsh, _SIDES_IN_A_CIRCLE, sizes.at)
             _require_few(facets.points[facets.triangles], MOST_CELLS * 3 // 2)
-            if _refine_overbent(model, facets, sizes) and tries_left > _MOST_TRIES // 2:
+            if _refine_overbent(projector, facets, sizes) and tries_left > _MOST_TRIES // 2:
                 continue
             cells = mesh_volume(gmsh)
             facets = surface_of(model)
             _require_few(facets.points[np.vstack(cells)], MOST_CELLS)
-            mesh = curved_mesh(model, facets, cells, patches)
+            mesh = curved_mesh(projector, facets, cells, patches)
         except TooManyCellsError:
             if mended:
                 break
@@ -144,12 +147,6 @@ def mesh_solid(
         if len(mended) > _MOST_MENDS or not _refine_misfits(mesh, sizes):
             break
     if not mended:
-        place = "" if fault.place is None else f" near {millimetre_text(fault.place)}"
-        if str(fault) == "its volume will not mesh":
-            raise ModelError(
-                f"it will not mesh{place}: faces may cross there, or enclose a sliver. Remove that"
-                " feature, or repair the solid"
-            )
         raise fault
     return min(mended, key=lambda mesh: float((mesh.true_faces.misfits**2).sum()))
 
@@ -182,7 +179,7 @@ def _require_few(corners: Floats, most: int) -> None:
         )
 
 
-def _refine_overbent(model: Any, facets: FlatFacets, sizes: _Sizes) -> bool:
+def _refine_overbent(projector: Projector, facets: FlatFacets, sizes: _Sizes) -> bool:
     """Ask for smaller facets wherever one wraps too far round its patch; say whether any does."""
     has_any = False
     for index, patch in enumerate(sizes.patches):
@@ -192,10 +189,7 @@ def _refine_overbent(model: Any, facets: FlatFacets, sizes: _Sizes) -> bool:
         following = np.roll(corners, 1, axis=1)
         # The normals are taken a little way in from each corner: a cone's tip has none.
         near_ends = np.stack([0.9 * corners + 0.1 * following, 0.1 * corners + 0.9 * following])
-        _, parameters = model.getClosestPoint(2, index + 1, near_ends.ravel())
-        if len(parameters) != near_ends.size // 3 * 2:
-            continue
-        first, second = model.getNormal(index + 1, parameters).reshape(near_ends.shape)
+        first, second = projector.normals(index + 1, near_ends)
         is_overbent = np.einsum("fsc,fsc->fs", first, second) < math.cos(0.85 * _MOST_TURN)
         if not is_overbent.any():
             continue

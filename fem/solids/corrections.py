@@ -1,0 +1,158 @@
+"""Finds the corrections of `tetrahedra.py`, which take ten-node cells onto the true faces.
+
+This runs in the child of `kernel.py`. Each curved edge has *shifts*, from its parabola to its owner,
+and each facet on a curved patch has *bulges*, from what its edges make of it to that patch. An edge
+has a *share*, from 0 to 1, of its shifts that it takes. That is 1 unless a cell would be inverted.
+"""
+
+from functools import cache
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from fem.arrays import Flags, Floats, Indices, determinant
+from fem.mesh.cells import pair_keys
+from fem.mesh.element import lagrange
+from fem.mesh.reference_cells import TETRAHEDRON, barycentric
+from fem.mesh.tetrahedra import GEOMETRY_DEGREE
+from fem.solids.middle_nodes import PATCH, QuadraticCells
+from fem.solids.projecting import Projector
+
+_GREATEST_SHIFT = 0.15  # of an edge: a longer one has found another part of the surface
+_LEAST_RATIO = 0.01  # of the least determinant in a corrected cell to the greatest
+_SHARE_STEP = 0.25  # what the edges of an inverted cell give up in each round
+_HIGHEST_DEGREE = 6  # of a study
+_ON_AN_ENTITY = 1e-9  # of a corner's share in a node
+
+
+class _Carriers(NamedTuple):
+    """How the shifts on a cell's edges, or the bulges on its facets, die away through the cell."""
+
+    nodes: Indices  # [entity, node]: those within each edge or facet
+    weights: Floats  # [entity, node of the cell, node of the entity]
+
+
+class Corrections:
+    """The corrections of the cells that have a curved edge, for given places of the nodes.
+
+    They hold while the nodes of curved owners stay. `cells` have their corners in rising order, so
+    that neighbours agree on the direction of an edge.
+    """
+
+    def __init__(
+        self, projector: Projector, mesh: QuadraticCells, cells: Indices, points: Floats
+    ) -> None:
+        owners = mesh.owners
+        self.numbers = np.flatnonzero(owners.is_curved[cells].any(axis=1))
+        self._cells = cells[self.numbers]
+        quadratic = self._quadratic(points)
+
+        self._edge_rows, edges = np.nonzero(owners.is_curved[self._cells[:, 4:]])
+        self._middles = self._cells[self._edge_rows, 4 + edges]
+        middles, uses, use_of = np.unique(self._middles, return_index=True, return_inverse=True)
+        on_edges = quadratic[self._edge_rows[uses, None], _edge_carriers().nodes[edges[uses]]]
+        shifts = projector.feet(on_edges, owners.dimensions[middles], owners.tags[middles])
+        shifts -= on_edges
+        self._from_edges = _edge_carriers().weights[edges] @ shifts[use_of]
+        self.longest_shifts = np.zeros(len(points))  # by middle node
+        self.longest_shifts[middles] = np.linalg.norm(shifts, axis=2).max(axis=1)
+        lengths = np.linalg.norm(np.diff(points[mesh.ends], axis=1)[:, 0], axis=1)
+        self.is_trusted: Flags = self.longest_shifts <= _GREATEST_SHIFT * lengths
+
+        self._facet_rows, facets, tags = _curved_facets(mesh, self._cells)
+        rows = self._facet_rows[:, None]
+        self._facet_middles = self._cells[rows, TETRAHEDRON.facet_middles[facets]]
+        np.add.at(quadratic, self._edge_rows, self._from_edges)
+        on_facets = quadratic[rows, _facet_carriers().nodes[facets]]
+        bulges = projector.feet(on_facets, np.full(len(tags), PATCH), tags) - on_facets
+        self._from_facets = _facet_carriers().weights[facets] @ bulges
+
+    def taking(self, shares: Floats) -> Floats:
+        """The corrections [cell, node, 3], with the share of each edge, by its middle node."""
+        node_count = self._from_edges.shape[1]
+        corrections = np.zeros((len(self._cells), node_count, 3))
+        edge_shares = shares[self._middles, None, None]
+        np.add.at(corrections, self._edge_rows, edge_shares * self._from_edges)
+        facet_shares = shares[self._facet_middles].min(axis=1)[:, None, None]
+        np.add.at(corrections, self._facet_rows, facet_shares * self._from_facets)
+        return corrections
+
+    def safe_shares(self, points: Floats, shares: Floats) -> Floats:
+        """The shares, lessened until no corrected cell is inverted. The ten-node ones are sound."""
+        shares = shares.copy()
+        quadratic = self._quadratic(points)
+        doubted = np.arange(len(self._cells))
+        while len(doubted):
+            nodes = quadratic[doubted] + self.taking(shares)[doubted]
+            middles = np.intersect1d(self._cells[doubted[_are_inverted(nodes)]], self._middles)
+            middles = middles[shares[middles] > 0]
+            shares[middles] -= _SHARE_STEP
+            doubted = np.flatnonzero(np.isin(self._cells, middles).any(axis=1))
+        return shares
+
+    def _quadratic(self, points: Floats) -> Floats:
+        """The nodes of `GEOMETRY_DEGREE` in the ten-node cells: [cell, node, 3]."""
+        local = lagrange(TETRAHEDRON, GEOMETRY_DEGREE).doflocs
+        return np.asarray(TETRAHEDRON.quadratic_shapes(local) @ points[self._cells])
+
+
+def _curved_facets(mesh: QuadraticCells, cells: Indices) -> tuple[Indices, Indices, Indices]:
+    """Each facet of the cells that lies on a curved patch: its cell, its number there, its tag."""
+    known_keys = pair_keys(mesh.facets[mesh.is_curved_facet, 3:], len(mesh.points))
+    order = np.argsort(known_keys)
+    keys = pair_keys(cells[:, TETRAHEDRON.facet_middles], len(mesh.points))
+    rows, facets = np.nonzero(np.isin(keys, known_keys))
+    places = order[np.searchsorted(known_keys[order], keys[rows, facets])]
+    return rows, facets, mesh.patch_of[mesh.is_curved_facet][places] + 1
+
+
+def _are_inverted(nodes: Floats) -> Flags:
+    """Which cells [cell, node of `GEOMETRY_DEGREE`, 3] are inverted at any degree of a study."""
+    slopes = _slopes_at_all_degrees()
+    # With the cells last, each entry of the Jacobians is contiguous, which is far faster.
+    jacobians = np.tensordot(slopes, (nodes - nodes[:, :1]).transpose(1, 2, 0), axes=1)
+    values = determinant(jacobians.transpose(0, 3, 1, 2))
+    values *= np.sign(values.sum(axis=0))
+    return np.asarray(values.min(axis=0) < _LEAST_RATIO * values.max(axis=0))
+
+
+@cache
+def _slopes_at_all_degrees() -> Floats:
+    """The slopes of a cell's shape at each outer node of each degree: [point, 3, its own node]."""
+    geometry = lagrange(TETRAHEDRON, GEOMETRY_DEGREE)
+    elements = [lagrange(TETRAHEDRON, degree) for degree in range(2, _HIGHEST_DEGREE + 1)]
+    return np.vstack([x.at_outer_nodes[:, 1:] @ geometry.shapes(x.doflocs)[:, 0] for x in elements])
+
+
+@cache
+def _edge_carriers() -> _Carriers:
+    return _carriers(TETRAHEDRON.edges)
+
+
+@cache
+def _facet_carriers() -> _Carriers:
+    return _carriers(TETRAHEDRON.facets)
+
+
+def _carriers(entities: Indices) -> _Carriers:
+    """The carriers of the edges or the facets [entity, corner].
+
+    A shift dies away as the product of the shares of the entity's corners. So it is a polynomial,
+    and is the same on a facet from both sides.
+    """
+    shares = barycentric(lagrange(TETRAHEDRON, GEOMETRY_DEGREE).doflocs)
+    degree = GEOMETRY_DEGREE - entities.shape[1]
+    all_powers = product(range(degree + 1), repeat=entities.shape[1] - 1)
+    powers = [power for power in all_powers if sum(power) <= degree]
+    nodes = []
+    weights = []
+    for corners in entities:
+        own = shares[corners]
+        is_within = (own.min(axis=0) > _ON_AN_ENTITY) & (own.sum(axis=0) > 1 - _ON_AN_ENTITY)
+        coordinates = (own[1:] - own[0]).T
+        terms = np.column_stack([(coordinates**power).prod(axis=1) for power in powers])
+        terms *= own.prod(axis=0)[:, None]
+        nodes.append(np.flatnonzero(is_within))
+        weights.append(terms @ np.linalg.inv(terms[is_within]))
+    return _Carriers(np.array(nodes), np.array(weights))
