@@ -16,7 +16,7 @@ from fem.errors import ModelError
 from fem.solids import primitives
 from fem.solids.gmsh_meshes import millimetre_text
 from fem.solids.kernel import Bench
-from fem.solids.patch_points import patches_of, point_within
+from fem.solids.patch_points import patches_of, point_within, size_of
 from fem.solids.shape_faults import refuse_faulty_shape
 from fem.solids.shapes import ShapeStep
 
@@ -86,7 +86,7 @@ def from_shapes(bench: Bench, steps: Sequence[ShapeStep], millimetre: float) -> 
 
     model = bench.holding(brep).model
     points = [point_within(model, tag) for _, tag in model.getEntities(2)]
-    reach = _ON_A_PATCH * _size(model)
+    reach = _ON_A_PATCH * size_of(model)
     bench.forget()
     sources: list[Source | None] = [None] * len(points)
     names = [""] * len(points)
@@ -197,7 +197,7 @@ def _traced(bench: Bench, brep: bytes, parents: Sequence[bytes]) -> Built:
     """A solid, with the source of each patch among the solids that it was made of."""
     model = bench.holding(brep).model
     points = [point_within(model, tag) for _, tag in model.getEntities(2)]
-    reach = _ON_A_PATCH * _size(model)
+    reach = _ON_A_PATCH * size_of(model)
     sources: list[Source | None] = [None] * len(points)
     for part, parent in enumerate(parents):
         model = bench.holding(parent).model
@@ -236,7 +236,3 @@ def _why_no_solid(model: Any) -> str:
 
 def _volume(model: Any, volumes: Sequence[Entity]) -> float:
     return sum(float(model.occ.getMass(*volume)) for volume in volumes)
-
-
-def _size(model: Any) -> float:
-    return float(np.ptp(np.reshape(model.getBoundingBox(-1, -1), (2, 3)), axis=0).max())

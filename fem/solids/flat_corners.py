@@ -22,12 +22,15 @@ from fem.solids.middle_nodes import (
 )
 from fem.solids.projecting import Projector
 
-_FLAT_ANGLE = math.radians(155)  # of a facet between two curves: a wider one is cut in two
+_FLAT_ANGLE = math.radians(155)  # at a corner of a triangle: a wider one is cut in two
 _FLAT_QUALITY = 0.08  # at a corner whose three edges are on the surface: a worse cell is split
 _MOST_ROUNDS = 3
 
 # By corner of a facet: the middle nodes of the two sides that leave it, and of the side across.
 _SIDES_AT_CORNERS = np.array([[3, 5, 4], [4, 3, 5], [5, 4, 3]])
+_NODES_OF_FACES = np.array(
+    [[0, 1, 2, 4, 5, 6], [0, 1, 3, 4, 8, 7], [0, 2, 3, 6, 9, 7], [1, 2, 3, 5, 9, 8]]
+)
 # By corner of a cell: the middle nodes of the edges that leave it, in right-handed order; and those
 # of the edges across from it.
 _EDGES_AT_CORNERS = np.array([[4, 6, 7], [4, 8, 5], [5, 9, 6], [7, 9, 8]])
@@ -45,6 +48,7 @@ def without_flat_corners(
         mesh = with_middles(projector, straight, is_curved_patch)
     for _ in range(_MOST_ROUNDS):
         edges, is_capped = _cuts_of_flat_cells(mesh)
+        edges = np.union1d(edges, _cuts_of_flat_inner_faces(mesh))
         if not len(edges) and not is_capped.any():
             break
         straight = _split_at_centres(straight, is_capped)
@@ -98,6 +102,27 @@ def _cuts_of_flat_cells(mesh: QuadraticCells) -> tuple[Indices, Flags]:
     is_capped = np.zeros(len(mesh.cells), dtype=bool)
     is_capped[rows[~has_inner_edge]] = True
     return np.unique(longest[has_inner_edge]), is_capped
+
+
+def _cuts_of_flat_inner_faces(mesh: QuadraticCells) -> Indices:
+    """The middle node of the inner edge of each flat inner face.
+
+    Such a face has two edges on the surface, which run on in line, or lie in one curved patch. In
+    the second case the face touches the patch, and leaves no room for the cells between them.
+    """
+    faces = mesh.cells[:, _NODES_OF_FACES].reshape(-1, 6)
+    sides = faces[:, _SIDES_AT_CORNERS]
+    is_inner = mesh.owners.dimensions[sides] == VOLUME
+    is_curved = mesh.owners.is_curved[sides].any(axis=2)
+    rows, corners = np.nonzero((is_inner == [False, False, True]).all(axis=2) & is_curved)
+    sides = sides[rows, corners]
+    tangents = mesh.tangents_from(faces[rows, corners, None], sides[:, :2])
+    tangents /= np.linalg.norm(tangents, axis=2, keepdims=True)
+    cosines = np.einsum("nc,nc->n", tangents[:, 0], tangents[:, 1])
+    is_in_patches = (mesh.owners.dimensions[sides[:, :2]] == PATCH).all(axis=1)
+    first, second = mesh.owners.tags[sides[:, :2]].T
+    is_flat = (cosines < math.cos(_FLAT_ANGLE)) | (is_in_patches & (first == second))
+    return np.unique(sides[is_flat, 2])
 
 
 def _bisected(straight: StraightCells, ends: Indices, middle: Floats) -> StraightCells:

@@ -27,6 +27,11 @@ class Foot(NamedTuple):
     point: Floats
 
 
+def size_of(model: Any) -> float:
+    """The longest side of a box round the whole model, which may be somewhat loose."""
+    return float(np.ptp(np.reshape(model.getBoundingBox(-1, -1), (2, 3)), axis=0).max())
+
+
 def patches_of(model: Any, volumes: Sequence[int]) -> list[int]:
     """The tags of the patches round some volumes."""
     boundary = model.getBoundary([(3, tag) for tag in volumes], combined=False, oriented=False)
@@ -79,3 +84,13 @@ def nearest_feet(
     model.occ.remove([(0, marker)])
     is_inside = any(model.isInside(3, tag, point) for _, tag in model.getEntities(3))
     return sorted(feet, key=lambda foot: foot.distance), is_inside
+
+
+def middles_outside(bench: Bench, brep: bytes, start: Floats, end: Floats) -> list[Floats]:
+    """A job: the middle of each piece of a straight line that lies outside the metal."""
+    model = bench.holding(brep).model
+    bench.forget()
+    occ = model.occ
+    line = occ.addLine(occ.addPoint(*start), occ.addPoint(*end))
+    pieces, _ = occ.cut([(1, line)], model.getEntities(3), removeTool=False)
+    return [np.array(occ.getCenterOfMass(*piece)) for piece in pieces]

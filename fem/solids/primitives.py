@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fem.arrays import Floats, as_points
+from fem.arrays import Floats
 from fem.geometry.outline import Outline, Segment
 from fem.solids.shapes import Ball, Box, Extrusion, RoundBar, Shape, SweptOutline
 
 Placing = Callable[[Floats, float], Floats]
 
-_SPLINE_POINTS = 25  # for a piece of an ellipse, which they follow to a millionth of its size
+_BEZIER_DEGREE = 12  # for a piece of an ellipse, which turns through 60° at most
 _BETWEEN_SECTIONS = math.radians(10)  # of a twisted shape or a helix, which is lofted through them
 _FEWEST_SECTIONS = 7
 _LOFT_DEGREE = 7
@@ -118,11 +118,17 @@ def _wire(occ: Any, loop: Outline, placing: Placing, share: float) -> int:
         if segment.centre is not None:
             (middle,) = add_points(np.array([segment.point_at(0.5)]))
             return int(occ.addCircleArc(start, middle, end, center=False))
-        inner = add_points(segment.points_at(np.linspace(0, 1, _SPLINE_POINTS)[1:-1]))
-        directions = as_points(segment.tangents_at(np.array([0.0, 1.0])))
-        tangents = placing(directions, share) - placing(np.zeros((1, 2)), share)
-        return int(occ.addSpline([start, *inner, end], tangents=tangents.ravel().tolist()))
+        return int(occ.addBezier([start, *add_points(_control_points(segment)[1:-1]), end]))
 
     corners = add_points(np.array([segment.start for segment in loop.segments]))
     ends = [*corners[1:], corners[0]]
     return int(occ.addCurveLoop(list(map(add_curve, loop.segments, corners, ends))))
+
+
+def _control_points(segment: Segment) -> Floats:
+    """The control points of the Bézier curve that meets a segment at Chebyshev's points."""
+    powers = np.arange(_BEZIER_DEGREE + 1)
+    fractions = (1 - np.cos(math.pi * powers / _BEZIER_DEGREE)) / 2
+    binomials = [math.comb(_BEZIER_DEGREE, power) for power in range(_BEZIER_DEGREE + 1)]
+    bernstein = binomials * fractions[:, None] ** powers * (1 - fractions[:, None]) ** powers[::-1]
+    return np.asarray(np.linalg.solve(bernstein, segment.points_at(fractions)))

@@ -4,6 +4,7 @@ A *face* is what a user sees and names. It is one or more *patches*, as OpenCASC
 of a surface. Each face is a boundary of the mesh, with a label such as "face 4".
 """
 
+import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
@@ -19,14 +20,13 @@ from fem.mesh.cells import WHOLE
 from fem.mesh.tetrahedra import SolidMesh
 from fem.solids import meshing
 from fem.solids.kernel import in_kernel
-from fem.solids.patch_points import Foot, nearest_feet
+from fem.solids.patch_points import Foot, middles_outside, nearest_feet
 from fem.solids.survey import CadEdge, Patch, Survey
 from fem.solids.surveying import SMOOTH_TURN
 from fem.solids.triangle_rays import least_distances
 
-_FARTHEST_PICK = (
-    0.1  # of the solid's size, or a round face's radius: a point further off picks none
-)
+# Of the solid's size, beyond a round face's radius: a point that is further off picks no face.
+_FARTHEST_PICK = 0.1
 _AS_NEAR = 0.9  # two faces are as near as each other, if their distances have a greater ratio
 _ON_THE_SURFACE = 1e-7  # of the solid's size
 
@@ -162,9 +162,19 @@ class DrawnSolid:
 
     def require_inside(self, start: Point, end: Point) -> None:
         """Refuse a straight line that leaves the metal."""
-        for point in np.linspace(start, end, 9)[1:-1].tolist():
-            feet, is_inside = self._feet(tuple(point))
-            if not is_inside and feet[0].distance > ROUNDING * self.size:
+        if math.dist(start, end) <= _ON_THE_SURFACE * self.size:
+            return
+        middles = in_kernel(
+            f"the line from {point_text(start)} cannot be placed in the solid: {{cause}}",
+            middles_outside,
+            self.brep,
+            np.array(start) / self.millimetre,
+            np.array(end) / self.millimetre,
+        )
+        for middle in middles:
+            point = tuple((middle * self.millimetre).tolist())
+            feet, _ = self._feet(point)
+            if feet[0].distance > ROUNDING * self.size:
                 raise ModelError(
                     f"the line leaves the part at {point_text(point)}; draw it through one wall"
                 )

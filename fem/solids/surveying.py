@@ -14,7 +14,7 @@ from fem.errors import ModelError
 from fem.solids.gmsh_meshes import FlatFacets, SizeAt, mesh_surface, millimetre_text
 from fem.solids.kernel import Bench
 from fem.solids.orienting import facing_outward
-from fem.solids.patch_points import parameters_over, patches_of_curves, wraps_widely
+from fem.solids.patch_points import parameters_over, patches_of_curves, size_of, wraps_widely
 from fem.solids.survey import CadEdge, Patch, Survey, slip_velocities
 from fem.solids.triangle_rays import first_hits
 
@@ -69,7 +69,7 @@ def survey(bench: Bench, brep: bytes) -> Survey:
 
 def _sizes_of_triangles(model: Any) -> SizeAt:
     """Sizes that show each round face as round, yet spend few triangles on small fillets."""
-    size = float(np.ptp(np.reshape(model.getBoundingBox(-1, -1), (2, 3)), axis=0).max())
+    size = size_of(model)
     wide = {(2, tag) for _, tag in model.getEntities(2) if wraps_widely(model, tag)}
     for tag, patches in patches_of_curves(model).items():
         if any((2, index + 1) in wide for index in patches):
