@@ -165,7 +165,7 @@ def converge(
         sizes.append((level.elements, level.unknowns))
         if len(sizes) < 3:
             continue
-        estimates = _estimates(readings, refinement)
+        estimates = estimates_of(readings, refinement)
         is_settled = all(
             estimates[name].status == "converged" or all(r[name].singular for r in readings[-3:])
             for name in estimates
@@ -183,7 +183,7 @@ def _require_within(limit: int, third_unknowns: float) -> None:
         )
 
 
-def _estimates(
+def estimates_of(
     levels: Sequence[Mapping[str, Reading]], refinement: Refinement
 ) -> dict[str, Estimate]:
     """An estimate of each quantity that all of the last three levels have read.

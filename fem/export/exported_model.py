@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from fem.export.deck import Export, fine_enough
 from fem.parts.load_factors import FailureEvent, events_of
-from fem.parts.section_problem import Problem
+from fem.parts.problem import Problem
 from fem.parts.study import fitted_failure, fitted_model
 from fem.physics.model import Model, scaled
 
@@ -31,7 +31,7 @@ def export_of(problem: Problem, refined: bool = True) -> Export:
         model = fitted_model(problem)
     else:
         model, remarks = _beyond_failure(collapses[0], problem)
-    if refined and problem.section.refinable:
+    if refined and problem.part.refinable:
         model = fine_enough(model)
     return Export(model, problem.points, remarks, problem.stress_free)
 

@@ -6,12 +6,11 @@ outside. So the thresholds here are in sizes of the cell.
 
 import numpy as np
 
-from fem.arrays import Floats, Indices, inverse
+from fem.arrays import Flags, Floats, Indices, inverse
 from fem.errors import ModelError
 from fem.mesh.reference_cells import barycentric
 from fem.mesh.space import Space
 
-_OUTSIDE = 1e-2  # a point on a true arc may lie this far outside a parabolic facet
 _BULGE = 0.1  # a curved cell may reach this far beyond the box round its nodes
 _AS_DEEP = 1e-7  # a point on a shared facet is as deep in each cell, to within this
 _NEARLY_INSIDE = 1e-6  # a preferred cell wins only if the point is no further outside it
@@ -27,6 +26,8 @@ _SETTLED = 1e-6
 class Locator:
     """Finds points in the cells of a space: by the boxes round the cells, and then exactly."""
 
+    most_outside = 1e-2  # a point on a true arc may lie this far outside a parabolic facet
+
     def __init__(self, space: Space) -> None:
         self._space = space
         spans = space.corners[:, 1:] - space.corners[:, :1]
@@ -34,7 +35,7 @@ class Locator:
         nodes = space.mesh.points[space.cells]
         low = nodes.min(axis=1)
         high = nodes.max(axis=1)
-        margin = np.where(space.is_curved, _BULGE, _OUTSIDE) * (high - low).max(axis=1)
+        margin = np.where(space.is_curved, _BULGE, self.most_outside) * (high - low).max(axis=1)
         self._low = low - margin[:, None]
         self._high = high + margin[:, None]
 
@@ -45,8 +46,8 @@ class Locator:
         ModelError.
         """
         _, cells, local = self._candidates(point[None])
-        depth = _depth(local)
-        if not len(cells) or depth.max() < -_OUTSIDE:
+        depth = depth_in_cell(local)
+        if not len(cells) or depth.max() < -self.most_outside:
             raise self._outside(point)
         is_touching = depth >= min(depth.max(), 0) - _AS_DEEP
         return cells[is_touching], local[is_touching]
@@ -58,31 +59,36 @@ class Locator:
         It raises a ModelError if any point is more than barely outside the mesh.
         """
         numbers, candidates, local = self._candidates(points)
-        depth = _depth(local)
+        depth = depth_in_cell(local)
         merit = depth
         if preference is not None:
             merit = depth + np.where(depth > -_NEARLY_INSIDE, preference[candidates], 0)
         order = np.argsort(merit)
-        order = order[depth[order] >= -_OUTSIDE]
+        order = order[depth[order] >= -self.most_outside]
         cells = np.full(len(points), -1)
         cells[numbers[order]] = candidates[order]  # the best is written last
         if cells.min() < 0:
             raise self._outside(points[cells.argmin()])
         return cells
 
+    def are_near(self, points: Floats) -> Flags:
+        """Which points lie in the mesh, or so near it that `cells_at` takes them."""
+        numbers, _, local = self._candidates(points)
+        return np.isin(
+            np.arange(len(points)), numbers[depth_in_cell(local) >= -self.most_outside / 2]
+        )
+
     def inside(self, points: Floats, among: Indices) -> Indices:
         """For each point, the one of the cells `among` that it truly lies in; or else -1."""
         numbers, candidates, local = self._candidates(points)
-        holds = (_depth(local) >= -_ROUND_OFF) & np.isin(candidates, among)
+        holds = (depth_in_cell(local) >= -_ROUND_OFF) & np.isin(candidates, among)
         cells = np.full(len(points), -1)
         cells[numbers[holds]] = candidates[holds]
         return cells
 
     def to_local(self, cells: Indices, points: Floats) -> Floats:
         """Each point's local coordinates in its cell; far outside it, if Newton's method fails."""
-        offsets = points - self._space.corners[cells, 0]
-        local: Floats = np.einsum("nij,nj->ni", self._to_straight_local[cells], offsets)
-        unsettled = np.flatnonzero(self._space.is_curved[cells] & (_depth(local) > -_HOPELESS))
+        local, unsettled = self._first_guess(cells, points)
         for _ in range(_MOST_STEPS):
             if not len(unsettled):
                 break
@@ -93,6 +99,14 @@ class Locator:
             unsettled = unsettled[np.abs(step).max(axis=1) > _SETTLED]
         local[unsettled] = -1.0
         return local
+
+    def _first_guess(self, cells: Indices, points: Floats) -> tuple[Floats, Indices]:
+        """The local coordinates in the straight cells, and the points that Newton's method needs."""
+        offsets = points - self._space.corners[cells, 0]
+        local: Floats = np.einsum("nij,nj->ni", self._to_straight_local[cells], offsets)
+        return local, np.flatnonzero(
+            self._space.is_curved[cells] & (depth_in_cell(local) > -_HOPELESS)
+        )
 
     def _candidates(self, points: Floats) -> tuple[Indices, Indices, Floats]:
         """For each point in a cell's box: the point's number, the cell, and local coordinates."""
@@ -108,5 +122,6 @@ class Locator:
         return ModelError(f"the point {self._space.mesh.point_text(point)} is outside the part")
 
 
-def _depth(local: Floats) -> Floats:
+def depth_in_cell(local: Floats) -> Floats:
+    """The smallest share of a corner in each point."""
     return np.asarray(barycentric(local).min(axis=0))

@@ -20,7 +20,8 @@ from fem.analyses.stepped import SteppedResult
 from fem.arrays import Floats
 from fem.mesh.section_shape import mean_thickness, surface_sides, walls
 from fem.mesh.sizing import Seed
-from fem.parts.section_problem import Problem
+from fem.parts.problem import Problem
+from fem.parts.section_problem import SectionProblem, as_section_problem
 from fem.physics.contact_pairs import Portion
 from fem.physics.model import Model
 from fem.readouts.contact_readouts import (
@@ -72,6 +73,7 @@ def adapted(
     `attempt` solves a model, and `results_of` gives the result at the end of each of its steps.
     After a few rounds it returns the last mesh, suited or not. A given mesh is solved just once.
     """
+    problem = as_section_problem(problem)
     model = problem.model
     trial = attempt(model)
     if not problem.geometry.can_remesh:
@@ -102,9 +104,11 @@ def for_waves(problem: Problem) -> Model:
     surface is left longer than 2.5 √(radius × wall), unless that would take over `_MOST_WAVES`
     facets in all. A flat part keeps its mesh, as does one that cannot be meshed again.
     """
-    mesh = problem.model.section_mesh
+    if not isinstance(problem, SectionProblem):
+        return problem.model
     if not (problem.kinematics.takes_fourier_terms and problem.geometry.can_remesh):
         return problem.model
+    mesh = problem.model.section_mesh
     facets = surface_sides(mesh)
     starts, ends = mesh.points[facets[:, :2].T]
     wall, through_wall = walls(mesh, facets)
@@ -142,7 +146,7 @@ def _flow_seeds(result: Result) -> list[Seed]:
     return seeds
 
 
-def _seeds_at_borders(problem: Problem, result: Result) -> list[_ContactSeed]:
+def _seeds_at_borders(problem: SectionProblem, result: Result) -> list[_ContactSeed]:
     """A seed at each border of each contact; a smaller one if a read-out depends on the border."""
     read_outs = [x for x in problem.read_outs.values() if isinstance(x, OfContact)]
     measured = {read_out.what for read_out in read_outs}
@@ -183,14 +187,14 @@ def _seeds_of_zone(
     return seeds
 
 
-def _seeds_at_sharp_ends(problem: Problem, result: Result) -> list[_ContactSeed]:
+def _seeds_at_sharp_ends(problem: SectionProblem, result: Result) -> list[_ContactSeed]:
     """A seed wherever a contact presses right up to a corner, so that its pressure has no limit."""
     if not problem.contacts:
         return []
     # Tiny cells would be crushed, or buckle, in a part that yields, moves far or is to buckle.
     share = _AT_A_BORDER if problem.needs_wide_spots else _AT_A_SHARP_END
     seeds = []
-    for end in sharp_ends(result, problem.section.least_corner_turn):
+    for end in sharp_ends(result, problem.part.least_corner_turn):
         touch = min(
             contact_states_of(result),
             key=lambda x: np.linalg.norm(x.places - end.point, axis=1).min(),

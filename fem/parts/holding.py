@@ -24,7 +24,7 @@ from fem.blas_threads import one_thread
 from fem.errors import ModelError, UnsettledError
 from fem.mesh import section_shape
 from fem.mesh.triangles import SectionMesh
-from fem.parts.section_problem import Problem
+from fem.parts.problem import Problem
 from fem.parts.solution import GREATEST_DISPLACEMENT, Combine, Readings
 from fem.parts.study import first_readings
 from fem.physics.model import (
@@ -165,7 +165,7 @@ def _runs_that_may_turn(mesh: SectionMesh, problem: Problem) -> Iterator[tuple[s
     with an inside corner near an end. A closed run, and one that ends on the axis, never count.
     """
     angles = section_shape.corner_angles(mesh)
-    least_corner_turn = problem.section.least_corner_turn
+    least_corner_turn = problem.part.least_corner_turn
     outer_facets = section_shape.surface_sides(mesh)
     inside_corners = np.intersect1d(
         np.flatnonzero(angles > math.pi + least_corner_turn), outer_facets

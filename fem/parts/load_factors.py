@@ -28,7 +28,7 @@ from fem.geometry.outline import Point
 from fem.mesh.element import lagrange
 from fem.mesh.reference_cells import TRIANGLE
 from fem.mesh.section_shape import chords, surface_sides, walls
-from fem.parts.section_problem import Problem
+from fem.parts.problem import Problem
 from fem.parts.solution import solve_at
 from fem.physics.load_case import LoadCase
 from fem.physics.mirrors import mirrors_of
@@ -36,6 +36,8 @@ from fem.physics.model import BoundaryLoad, Gravity, Model, Preload, Spin
 from fem.physics.tensors import von_mises
 from fem.readouts.contact_readouts import contact_states_of
 from fem.readouts.reader import Reader
+from fem.readouts.section_reader import as_section_reader
+from fem.readouts.solid_reader import SolidReader
 
 # The search for buckling.
 _GREATEST_STRAIN = 0.05  # at which a buckling load still means anything
@@ -75,6 +77,7 @@ class LoadFactor:
     modes: Sequence[Mode] = ()  # of buckling: the least, and those near it
     place: Point | None = None  # of first yield
     solved_at: float | None = None  # the factor of the result, for first yield
+    rivals: Sequence[Point] = ()  # in a solid: other places that may yield first
 
 
 class _YieldUsage(NamedTuple):
@@ -83,6 +86,8 @@ class _YieldUsage(NamedTuple):
     share: float  # the greatest von Mises stress over the yield strength
     place: Point
     is_at_a_sharp_corner: bool
+    doubt: float = 0.0  # of the share, as this one mesh shows it
+    rivals: Sequence[Point] = ()
 
 
 class _YieldTrial(NamedTuple):
@@ -110,7 +115,7 @@ def problem_for(failure: FailureKind, problem: Problem) -> Problem:
         is_large=failure.is_always_large,
     )
     if failure is FIRST_YIELD:  # which may come on any edge
-        return replace(analysed, is_large=problem.is_large, peaked=problem.section.edge_names)
+        return replace(analysed, is_large=problem.is_large, peaked=problem.part.edge_names)
     if failure is BUCKLING:
         return replace(analysed, is_for_buckling=True)
     return analysed
@@ -251,8 +256,20 @@ def _first_yield_factor(
         needs_no_search = is_proportional or usage.is_at_a_sharp_corner
         if needs_no_search or abs(usage.share - 1) < _AT_YIELD:
             at_yield = factor / usage.share if needs_no_search else factor
-            reading = Reading(at_yield, PEAK, singular=usage.is_at_a_sharp_corner)
-            return LoadFactor(reading, reader.result, case, place=usage.place, solved_at=factor)
+            reading = Reading(
+                at_yield,
+                PEAK,
+                singular=usage.is_at_a_sharp_corner,
+                doubt=at_yield * usage.doubt / usage.share,
+            )
+            return LoadFactor(
+                reading,
+                reader.result,
+                case,
+                place=usage.place,
+                solved_at=factor,
+                rivals=usage.rivals,
+            )
         trials.append(_YieldTrial(math.log(factor), math.log(usage.share)))
         log_factor = _next_log_factor(trials)
         if log_factor is None:
@@ -299,6 +316,9 @@ def _next_log_factor(trials: Sequence[_YieldTrial]) -> float | None:
 
 def _yield_usage(problem: Problem, reader: Reader) -> _YieldUsage:
     """Samples the whole part for its greatest von Mises stress over its region's yield strength."""
+    if isinstance(reader, SolidReader):
+        return _yield_usage_of_solid(problem, reader)
+    reader = as_section_reader(reader)
     result = reader.result
     space = result.space
     usage_batches = []
@@ -318,4 +338,40 @@ def _yield_usage(problem: Problem, reader: Reader) -> _YieldUsage:
         share=float(usages.max()),
         place=(x, y),
         is_at_a_sharp_corner=bool(at_corners.max(initial=0) > _STRESSED_CORNER * usages.max()),
+    )
+
+
+def _yield_usage_of_solid(problem: Problem, reader: SolidReader) -> _YieldUsage:
+    """Searches the faces and the bonds closely, and samples the inside."""
+    result = reader.result
+    surface = reader.surface
+    strengths = np.empty(len(result.space.cells))
+    for region, cells in result.space.mesh.named_regions.items():
+        _, strengths[cells] = problem.flow_curves["perfect"][region][0]
+    weakest = strengths.min()
+    found = reader.greatest_on(
+        np.arange(len(surface.cells)),
+        lambda sample: von_mises(sample.stresses) * weakest / strengths[sample.cells],
+    )
+    share = found.reading.value / weakest
+    place = found.point
+    stresses, _, cell_of_point = reader.spread
+    inside = von_mises(stresses) / strengths[cell_of_point]
+    if inside.max() > (1 + PEAK) * share:  # as under a load on a small patch
+        near = np.unique(cell_of_point[np.argsort(-inside)[:_CELLS_AT_ONCE]])
+        probe = result.space.probe_each(result.space.element.points, near)
+        inside = von_mises(result.stresses(probe)) / strengths[probe.cells]
+        share = inside.max()
+        place = tuple(probe.position[inside.argmax()].tolist())
+    sides, corners = np.nonzero(reader.singular_nodes[surface.nodes])
+    at_edges = 0.0
+    if len(sides):
+        sample = surface.sample(sides, lagrange(TRIANGLE, 2).doflocs[corners])
+        at_edges = (von_mises(sample.stresses) / strengths[sample.cells]).max()
+    return _YieldUsage(
+        share=float(share),
+        place=place,
+        is_at_a_sharp_corner=bool(at_edges > _STRESSED_CORNER * share),
+        doubt=found.reading.doubt / weakest,
+        rivals=found.rivals,
     )

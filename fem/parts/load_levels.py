@@ -19,7 +19,7 @@ from fem.errors import ModelError, UnsettledError
 from fem.failure_kinds import BUCKLING, FAILURE_KINDS, FIRST_YIELD, LIMIT, FailureKind
 from fem.parts.adapting import for_waves
 from fem.parts.load_factors import FailureEvent, load_cases_for, problem_for
-from fem.parts.section_problem import Problem
+from fem.parts.problem import Problem
 from fem.parts.solution import Solution, solve, solve_at
 from fem.parts.study import FIRST_DEGREE, FactorOutcome, StudyOutcome
 from fem.physics.load_case import LoadCase

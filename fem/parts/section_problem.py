@@ -1,7 +1,4 @@
-"""A problem: a section with all that acts on it and all that is read from it, but no mesh yet.
-
-A custom case makes one of its tables, and the built-in tube and undercut make theirs in Python. A
-problem makes the `Model` on each mesh; solution.py solves that, and study.py converges it.
+"""The problem of a section: how it is meshed, and where its stress has no one value.
 
 An *edge* is a named boundary of the section. A *spot* is a ring or a point that is loaded or held.
 Stress has no limit at a *singular* point, and at a *jump* it depends on the direction from which
@@ -11,42 +8,37 @@ with the size of cell that is wanted there.
 """
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from fem.analyses.result import Result
 from fem.arrays import Floats
 from fem.errors import ModelError
-from fem.failure_kinds import FailureKind
 from fem.geometry.drawn_section import DrawnSection
 from fem.geometry.outline import Point, point_text
 from fem.mesh import spots
+from fem.mesh.cells import Mesh
 from fem.mesh.imported import ImportedSection
 from fem.mesh.section_shape import mean_thickness
 from fem.mesh.sizing import Seed
 from fem.mesh.space import Space
-from fem.mesh.triangles import SectionMesh
+from fem.mesh.triangles import SectionMesh, as_section
 from fem.parts.meshable import FinePlaces, GradedOutline, Meshable, MeshFeatures, meshable
+from fem.parts.problem import Problem
 from fem.physics.body import Body
-from fem.physics.kinematics import AXISYMMETRIC, Kinematics
-from fem.physics.load_case import LoadCase
-from fem.physics.material import Material
 from fem.physics.model import (
-    AnySupport,
     BoundaryLoad,
-    Contact,
-    HeatCondition,
-    Load,
     Model,
-    StressFree,
 )
-from fem.physics.plasticity import FlowCurve, Plastic
 from fem.readouts import jumps
+from fem.readouts.contact_readouts import sharp_ends
 from fem.readouts.kinds import AtPoint, LineStress, PeakStress, PointStress, ReadOut
-from fem.readouts.point_stress import STAND_OFF
+from fem.readouts.point_stress import STAND_OFF, PointStresses
+from fem.readouts.section_reader import SectionReader
 from fem.readouts.singular import singular_nodes
 from fem.readouts.surface import Surface
 
@@ -63,41 +55,10 @@ class TroubleSpots(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class SectionProblem(Problem):
     """A section with its materials, loads, supports and read-outs, in consistent units."""
 
-    section: Section | GradedOutline
-    materials: Mapping[str, Material]  # by region; elastic
-    loads: Sequence[Load]
-    supports: Sequence[AnySupport]
-    read_outs: Mapping[str, ReadOut] = field(default_factory=dict)  # but for the load factors
-    # Further names, each for several edges together.
-    unions: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    spots: Mapping[str, Point] = field(default_factory=dict)  # rings and points, named like edges
-    kinematics: Kinematics = AXISYMMETRIC
-    heat: Sequence[HeatCondition] = ()
-    contacts: Sequence[Contact] = ()
-    steps: Sequence[Sequence[float]] = ()  # at each one's end: a factor for each load and support
-    step_of: Mapping[str, int] = field(default_factory=dict)  # of a read-out; else the last
-    load_factors: Mapping[str, FailureKind] = field(default_factory=dict)  # by read-out
-    plasticity: str = "none"  # or a key of `flow_curves`
-    # By the kind of plasticity, "perfect" or "hardening", and then by region.
-    flow_curves: Mapping[str, Mapping[str, FlowCurve]] = field(default_factory=dict)
-    is_large: bool = False  # in its displacements and strains
-    is_for_buckling: bool = False
-    load_cases: Sequence[LoadCase] = ()  # one for each step, or one if there are no steps
-    peaked: Sequence[str] = ()  # edges on which a peak is sought, beside those of the read-outs
-    stress_free: StressFree | None = None
-
-    @property
-    def needs_wide_spots(self) -> bool:
-        """Whether the mesh must be graded gently, as tiny cells would be crushed, or buckle."""
-        return self.is_large or self.is_for_buckling or self.plasticity != "none"
-
-    @property
-    def adapts_its_mesh(self) -> bool:
-        """Whether a first solve must show where the part yields, or where its contacts end."""
-        return bool(self.contacts) or self.plasticity != "none"
+    part: Section | GradedOutline
 
     def peaks_in_contact(self, read_out: ReadOut) -> bool:
         """Whether a read-out is the peak stress on an edge of a contact.
@@ -122,7 +83,7 @@ class Problem:
     @cached_property
     def model(self) -> Model:
         """The model on the first mesh, before that is adapted to any solution."""
-        if isinstance(self.section, GradedOutline):  # which needs no search for trouble spots
+        if isinstance(self.part, GradedOutline):  # which needs no search for trouble spots
             return self._plain_model
         return self.meshed()
 
@@ -155,8 +116,9 @@ class Problem:
         share = spots.WIDE_REACH if self.needs_wide_spots else spots.REACH
         return share * mean_thickness(self._plain_model.section_mesh)
 
-    def on(self, mesh: SectionMesh) -> Model:
+    def on(self, mesh: Mesh) -> Model:
         """The model on a mesh of the section, which gains a boundary for each union and spot."""
+        mesh = as_section(mesh)
         further = {}
         for name, edges in self.unions.items():
             further[name] = np.vstack([mesh.boundaries[edge] for edge in edges])
@@ -164,19 +126,29 @@ class Problem:
             further[name] = spots.sides_at(mesh, point)
         if further:
             mesh = replace(mesh, boundaries=mesh.boundaries | further)
-        materials = dict(self.materials)
-        for region, curve in self.flow_curves.get(self.plasticity, {}).items():
-            materials[region] = Plastic(**vars(materials[region]), flow_curve=curve)
-        return Model(
-            mesh,
-            materials,
-            loads=self.loads,
-            supports=self.supports,
-            contacts=self.contacts,
-            kinematics=self.kinematics,
-            heat=self.heat,
-            steps=self.steps,
-            is_large=self.is_large,
+        return self.model_on(mesh)
+
+    def reader_of(self, result: Result, model: Model) -> SectionReader:
+        """A reader that knows the result's trouble spots, and where the loads give its traction."""
+        surface = Surface(result.body, model.loads, model.supports)
+        jump_points = self.trouble_on(surface).jumps
+
+        # The loads give the traction only if they act whole, on an elastic part's drawn shape.
+        is_nowhere_known = bool(model.steps) or model.is_large or self.plasticity != "none"
+        is_unknown = np.full(len(surface.nodes), is_nowhere_known)
+        for contact in model.contacts:
+            is_unknown |= surface.is_on(contact.first) | surface.is_on(contact.second)
+
+        contact_ends = []
+        if model.contacts:
+            contact_ends = [end.point for end in sharp_ends(result, self.part.least_corner_turn)]
+        loaded = {load.boundary for load in model.loads if isinstance(load, BoundaryLoad)}
+        loaded_spots = [point for name, point in self.spots.items() if name in loaded]
+        return SectionReader(
+            PointStresses(result, surface.unknown_on(is_unknown), jump_points),
+            np.vstack([self.trouble_spots.singular, np.reshape(contact_ends, (-1, 2))]),
+            jumps.jumping_sides(result.body, model.loads),
+            np.reshape(loaded_spots, (-1, 2)),
         )
 
     @cached_property
@@ -189,7 +161,7 @@ class Problem:
             supports=self.supports,
             unions=self.unions,
         )
-        return meshable(self.section, features)
+        return meshable(self.part, features)
 
     @cached_property
     def trouble_spots(self) -> TroubleSpots:
@@ -207,7 +179,7 @@ class Problem:
     def trouble_on(self, surface: Surface) -> TroubleSpots:
         """The singular points and the jumps, as the mesh of that surface shows them."""
         mesh = surface.space.section_mesh
-        kink = self.section.least_corner_turn
+        kink = self.part.least_corner_turn
         singular = singular_nodes(surface, kink)
         # Stress jumps where a bond of two materials, or a step of temperature, ends or turns; and
         # where the traction steps. The loads are taken at 1 radian round the axis, since there
@@ -310,6 +282,13 @@ class Problem:
                 f"the piece round {point_text(inside)}, which touches no other, is not held or"
                 " loaded; make it touch, or give it a support"
             )
+
+
+def as_section_problem(problem: Problem) -> SectionProblem:
+    """The problem, for code that works on sections alone. That of a solid is refused."""
+    if not isinstance(problem, SectionProblem):
+        raise ModelError("this needs the section of a round or flat part, and cannot take a solid")
+    return problem
 
 
 def _as_points(coordinates: Floats) -> list[Point]:

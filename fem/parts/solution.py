@@ -1,4 +1,4 @@
-"""A problem (section_problem.py), solved on one mesh, and what is read from it.
+"""A problem (problem.py), solved on one mesh, and what is read from it.
 
 study.py asks for one such solution on each level of a convergence study.
 
@@ -20,15 +20,12 @@ from fem.analyses.static import solve_linear
 from fem.analyses.stepped import fineness_of
 from fem.analyses.thermal_contact import load_path
 from fem.errors import ModelError
-from fem.parts.section_problem import Problem
+from fem.parts.problem import Problem
 from fem.physics.load_case import LoadCase
-from fem.physics.model import BoundaryLoad, Model
-from fem.readouts import jumps
-from fem.readouts.contact_readouts import contact_states_of, sharp_ends
+from fem.physics.model import Model
+from fem.readouts.contact_readouts import contact_states_of
 from fem.readouts.kinds import ReadOut
-from fem.readouts.point_stress import PointStresses
 from fem.readouts.reader import Reader
-from fem.readouts.surface import Surface
 
 Readings = Mapping[str, Reading]
 Combine = Callable[[Readings], Readings]  # from read-outs to the quantities that have all of theirs
@@ -56,7 +53,7 @@ class Solution:
     @cached_property
     def readers(self) -> list[Reader]:
         """For each result, what takes the read-outs from it."""
-        return [self._new_reader(result) for result in self.results]
+        return [self.problem.reader_of(result, self.model) for result in self.results]
 
     def reader_of(self, name: str) -> Reader:
         """The reader of the step at whose end the read-out of that name is taken."""
@@ -109,33 +106,6 @@ class Solution:
             return PEAK
         return 0.0 if self.model.is_linear else _STEPPED_TARGET
 
-    def _new_reader(self, result: Result) -> Reader:
-        """A reader that knows the result's trouble spots, and where the loads give its traction."""
-        problem = self.problem
-        model = self.model
-        surface = Surface(result.body, model.loads, model.supports)
-        jump_points = problem.trouble_on(surface).jumps
-
-        # The loads give the traction only if they act whole, on an elastic part's drawn shape.
-        is_nowhere_known = bool(model.steps) or model.is_large or problem.plasticity != "none"
-        is_unknown = np.full(len(surface.nodes), is_nowhere_known)
-        for contact in model.contacts:
-            is_unknown |= surface.is_on(contact.first) | surface.is_on(contact.second)
-
-        contact_ends = []
-        if model.contacts:
-            contact_ends = [
-                end.point for end in sharp_ends(result, problem.section.least_corner_turn)
-            ]
-        loaded = {load.boundary for load in model.loads if isinstance(load, BoundaryLoad)}
-        loaded_spots = [point for name, point in problem.spots.items() if name in loaded]
-        return Reader(
-            PointStresses(result, surface.unknown_on(is_unknown), jump_points),
-            np.vstack([problem.trouble_spots.singular, np.reshape(contact_ends, (-1, 2))]),
-            jumps.jumping_sides(result.body, model.loads),
-            np.reshape(loaded_spots, (-1, 2)),
-        )
-
 
 def solve(
     problem: Problem,
@@ -150,6 +120,9 @@ def solve(
     """
     if model.is_linear:
         return Solution(problem, model, [solve_linear(model, degree)])
+    if model.mesh.is_solid and not model.is_large:  # which is linear in each step
+        by_step = [solve_linear(case.acting_on(model, 1.0), degree) for case in problem.load_cases]
+        return Solution(problem, model, by_step)
     guess = contact_states_of(earlier.results[0]) if earlier else ()
     solver = load_path(model, degree, fineness_of(degree), progress, guess)
     return Solution(problem, model, solver.through_steps())

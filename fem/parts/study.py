@@ -1,4 +1,4 @@
-"""Converges a problem (section_problem.py): its load factors one by one, then its other read-outs.
+"""Converges a problem (problem.py): its load factors one by one, then its other read-outs.
 
 `study` does all of that for a custom case. The built-in tube and undercut call its two halves,
 `converge_problem` and `converge_factor`.
@@ -41,14 +41,17 @@ from fem.parts.load_factors import (
     load_cases_for,
     problem_for,
 )
-from fem.parts.section_problem import Problem
+from fem.parts.problem import Problem
+from fem.parts.solid_problem import SolidProblem
+from fem.parts.solid_refining import Focus, Watched, watched
+from fem.parts.solid_study import converge_solid
 from fem.parts.solution import Combine, Readings, Solution, solve, solve_at
 from fem.physics.load_case import LoadCase
 from fem.physics.meshing_load_breaks import unfollowed_steps
 from fem.physics.model import Model
 from fem.physics.sampling import require_resolved
 from fem.readouts.contact_readouts import contact_states_of
-from fem.readouts.kinds import LineStress
+from fem.readouts.kinds import LineStress, StressReadOut
 
 Solved = TypeVar("Solved")  # what one solve gives: a solution, or a load factor
 State = TypeVar("State")  # what a study keeps of it
@@ -121,7 +124,8 @@ def study(problem: Problem, combine: Combine, progress: Progress | None = None) 
     _refuse_lines_on_bonds(main.finest.state)
 
     estimates |= main.estimates
-    if len(unfollowed_steps(main.finest.state.model.section_mesh, problem.loads)):
+    mesh = main.finest.state.model.mesh
+    if isinstance(mesh, SectionMesh) and len(unfollowed_steps(mesh, problem.loads)):
         estimates = {name: _as_unconverged(x) for name, x in estimates.items()}
     # The outcome keeps the levels of one study only. That is the one at the case's own loads, if
     # it converged a quantity from read-outs; or else that of the first load factor.
@@ -199,7 +203,7 @@ def first_readings(problem: Problem, model: Model, earlier: Solution | None = No
         readings = solution.readings() | solution.overall_readings()
     for name, event in events_of(problem).items():
         for_event = problem_for(event.failure, problem)
-        mesh = model.section_mesh
+        mesh = model.mesh
         changed = replace(for_event.on(mesh), mesh=mesh, supports=model.supports)
         find = partial(find_factor, event.failure, for_event, model=changed, degree=FIRST_DEGREE)
         by_step = [factor.reading for factor in _in_each_step(event, problem, find)]
@@ -286,8 +290,18 @@ def _converge(
         latest = solve_one(model, degree, _prefixed(progress, f"degree {degree}, "), earlier)
         return latest
 
-    if not problem.section.refinable:
+    if not problem.part.refinable:
         return single_mesh(lambda _: read(attempt(problem.model, ONE_MESH_DEGREE)))
+    if isinstance(problem, SolidProblem):
+
+        def solve_solid(model: Model, degree: int) -> Solved:
+            nonlocal latest
+            solved = attempt(model, degree)
+            if not problem.is_for_buckling:
+                latest = None
+            return solved
+
+        return converge_solid(problem, solve_solid, _watch, read, progress)
     model = for_waves(problem) if problem.is_for_buckling else problem.model
     if problem.adapts_its_mesh:
         with one_thread():
@@ -300,6 +314,23 @@ def _converge(
 
     budget = STEPPED_BUDGET if is_iterative(model) else UNKNOWNS_BUDGET
     return converge_on(model.section_mesh, solve_level, progress, budget)
+
+
+def _watch(solved: object) -> Watched:
+    """What shows where the errors of a solid's solution, or of its load factor, lie."""
+    if isinstance(solved, LoadFactor):
+        mode = solved.modes[0].shape if solved.modes else None
+        places = [solved.place, *solved.rivals] if solved.place else []
+        return watched([solved.result], [Focus(solved.reading, places)], mode)
+    assert isinstance(solved, Solution)
+    values = []
+    for name, read_out in solved.problem.read_outs.items():
+        if isinstance(read_out, StressReadOut):
+            found = solved.reader_of(name).find(read_out)
+            values.append(Focus(found.reading, [found.point, *found.rivals]))
+        else:
+            values.append(Focus(solved.reader_of(name).read(read_out)))
+    return watched(solved.results, values)
 
 
 def _prefixed(progress: Progress | None, prefix: str) -> Progress | None:
@@ -328,7 +359,7 @@ def _study_of_factors_alone(problem: Problem, level: SolvedLevel[Solution]) -> S
     Such a quantity has no mesh of its own, and takes its uncertainty from theirs.
     """
     one_level = single_mesh(lambda _: level)
-    if not problem.section.refinable:
+    if not problem.part.refinable:
         return one_level
     # Three equal readings show no change, which leaves only the doubt that each reading carries.
     estimates = {name: estimate([reading] * 3) for name, reading in level.readings.items()}

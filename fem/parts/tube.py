@@ -24,7 +24,7 @@ from fem.mesh.sizing import Seed
 from fem.mesh.triangles import WHOLE
 from fem.parts.load_factors import FailureEvent, LoadFactor
 from fem.parts.meshable import GradedOutline
-from fem.parts.section_problem import Problem
+from fem.parts.section_problem import SectionProblem
 from fem.parts.solution import Solution
 from fem.parts.study import converge_factor, converge_problem
 from fem.physics.load_case import LoadCase
@@ -69,10 +69,10 @@ class TubeSlice:
         size = min(self.wall, inner) / _CELLS_IN_THE_WALL
         return GradedOutline(outline, [Seed(self.bore_point, size)])
 
-    def problem(self, material: Material, pressure: float) -> Problem:
+    def problem(self, material: Material, pressure: float) -> SectionProblem:
         """The elastic slice under a pressure, and under that pressure's pull on a closed end."""
         end_load = Force("cut", Vector(y=pressure * math.pi * self.bore_radius**2))
-        return Problem(
+        return SectionProblem(
             self.section,
             materials={WHOLE: material},
             loads=[Pressure("bore", pressure), end_load],
@@ -128,7 +128,7 @@ def burst_study(
 
     A tube with closed ends flows without getting longer, so both faces are held.
     """
-    problem = Problem(
+    problem = SectionProblem(
         piece.section,
         materials={WHOLE: Material(material.youngs_modulus, material.poisson_ratio)},
         loads=[Pressure("bore", 1.0)],  # so that the load factor is the pressure

@@ -32,7 +32,7 @@ from fem.geometry.outline import Outline, Pen, Point
 from fem.mesh.sizing import Seed, size_at, size_seeds
 from fem.mesh.triangles import WHOLE, SectionMesh
 from fem.parts.meshable import GradedOutline
-from fem.parts.section_problem import Problem
+from fem.parts.section_problem import SectionProblem
 from fem.parts.solution import Solution, solve
 from fem.parts.study import converge_problem
 from fem.physics.forces import nodal_forces
@@ -200,13 +200,13 @@ def named_loads(part: Undercut, loading: UndercutLoading) -> dict[str, list[Boun
     }
 
 
-def problem_of(part: Undercut, loading: UndercutLoading, material: Material) -> Problem:
+def problem_of(part: Undercut, loading: UndercutLoading, material: Material) -> SectionProblem:
     """The cylinder with its far end held axially, under the sum of its `named_loads`.
 
     The thread's two pressures are one load here, as each load adds time to every solve.
     """
     thread = _thread_stresses(part, loading)
-    return Problem(
+    return SectionProblem(
         part.section,
         materials={WHOLE: material},
         loads=[

@@ -10,6 +10,7 @@ from fem.arrays import Floats, Indices
 from fem.mesh.forms import FormBasis
 from fem.mesh.line_cutting import LineCutter
 from fem.mesh.locating import Locator
+from fem.mesh.solid_locating import SolidLocator
 from fem.mesh.space import FacetProbe, Probe, Quadrature, Space
 from fem.physics.kinematics import Kinematics
 from fem.physics.model import Model
@@ -53,7 +54,7 @@ class Body:
     @cached_property
     def locator(self) -> Locator:
         """The finder of points in its cells."""
-        return Locator(self.space)
+        return SolidLocator(self.space) if self.space.mesh.is_solid else Locator(self.space)
 
     @cached_property
     def line_cutter(self) -> LineCutter:

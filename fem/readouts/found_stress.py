@@ -26,6 +26,7 @@ class FoundStress(NamedTuple):
     between_materials: bool = False  # whether its line runs along a bond of two materials
     angle: float = 0.0  # round the axis, in radians
     line: Line | None = None  # that of a linearized stress
+    rivals: tuple[Point, ...] = ()  # in a solid: other places on which its accuracy depends
 
 
 def averaged_over_sides(found: FoundStress, values: Floats, is_on_a_jump: bool) -> FoundStress:

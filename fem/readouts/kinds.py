@@ -1,11 +1,12 @@
-"""The read-outs that can be asked of a solved section, as plain data. `reader.py` reads them.
+"""The read-outs that can be asked of a solved part, as plain data. `reader.py` reads them.
 
 A read-out is one number, such as a stress at a point. A `measure` is a key of `MEASURES`, which
 makes one number of the six stresses. An `edge` names a boundary of the mesh. An `angle` is round
 the axis of a round part, in radians.
 
 Single stresses have keys such as "xx" and "xy", and directions "x", "y" and "z". On a round part,
-x is radial, y is axial and z is hoop.
+x is radial, y is axial and z is hoop. So they are in a solid too, for a read-out with an `axis`.
+A solid's `edge` is a face, and its lines have no axes of their own.
 """
 
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ import numpy as np
 
 from fem.arrays import Floats
 from fem.geometry.outline import Point
+from fem.geometry.spatial_axis import SpatialAxis
 from fem.physics.tensors import Measure, principal, von_mises
 from fem.readouts.lines import Line
 from fem.readouts.stress_components import STRESS_COMPONENTS
@@ -36,6 +38,7 @@ MEASURES: dict[str, Measure] = {
     **{name: _component(index) for name, index in STRESS_COMPONENTS.items()},
 }
 DIRECTIONS = ("x", "y", "z")
+TURNS = ("about x", "about y", "about z")  # of a solid's face, in place of a section's "tilt"
 PARTS = ("membrane_plus_bending", "membrane", "bending")  # of a linearized stress
 CONTACT_VALUES = ("pressure", "force", "length", "stick_length")
 # How membrane plus bending takes the stresses that act on the wall's surfaces: at their value
@@ -53,6 +56,7 @@ class PointStress:
     edge: str | None = None  # the side that is meant, where a load ends
     asked: Point | None = None  # the user's point, if it was so near an edge that it was put on it
     angle: float = 0.0
+    axis: SpatialAxis | None = None
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,7 @@ class PointDisplacement:
     point: Point
     region: str | None = None  # the body that is meant, where two touch
     angle: float = 0.0
+    axis: SpatialAxis | None = None
 
 
 @dataclass(frozen=True)
@@ -71,6 +76,7 @@ class PeakStress:
 
     measure: str
     edge: str
+    axis: SpatialAxis | None = None
 
 
 @dataclass(frozen=True)
@@ -87,6 +93,7 @@ class LineStress:
     region: str | None = None  # the side that is meant, along a bond
     convention: str = CONVENTIONS[0]
     angle: float = 0.0
+    axis: SpatialAxis | None = None
 
 
 @dataclass(frozen=True)
@@ -98,6 +105,7 @@ class WorstLine:
     edge: str
     to: str | None = None  # each line is the shortest to this edge; if None, square to its own
     convention: str = CONVENTIONS[0]
+    axis: SpatialAxis | None = None
 
 
 @dataclass(frozen=True)
@@ -106,6 +114,7 @@ class EdgeMotion:
 
     way: str  # one of the DIRECTIONS, "tilt" or, on a round part, "transverse" or "twist"
     edge: str
+    axis: SpatialAxis | None = None
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from fem.geometry.outline import Point
 from fem.mesh.section_shape import mean_thickness
 from fem.readouts.kinds import LineStress, PointStress, StressReadOut, WorstLine
 from fem.readouts.point_stress import STAND_OFF
-from fem.readouts.reader import Reader
+from fem.readouts.section_reader import SectionReader
 
 _NEAR = 0.05  # of the mean wall: a corner that is further off is not looked at
 _NOTICEABLE = 0.03  # the share by which twice the distance must change the value
@@ -27,7 +27,7 @@ class NearCorner(NamedTuple):
     farther: float  # the value at twice that distance
 
 
-def near_corner(reader: Reader, read_out: StressReadOut) -> NearCorner | None:
+def near_corner(reader: SectionReader, read_out: StressReadOut) -> NearCorner | None:
     """The corner that sways a stress, near its point or an end of its line; None if none does.
 
     A `WorstLine` is never tested, and nor is a stress that is already known to be singular.

@@ -8,7 +8,7 @@ from fem.arrays import Indices
 from fem.mesh.section_shape import corner_angles
 from fem.readouts.surface import SAME_DIRECTION, Surface
 
-_CLAMPED_WEDGE = math.radians(55)  # beside a free face, a clamped wedge is singular from here
+CLAMPED_WEDGE = math.radians(55)  # beside a free face, a clamped wedge is singular from here
 _ALONG_THE_NORMAL = 0.999  # a side slides if so much of what holds it is along its normal
 
 
@@ -37,5 +37,5 @@ def singular_nodes(surface: Surface, kink: float) -> Indices:
     # A support in one direction mirrors the part, and so doubles the corner.
     widest = np.where(are_held_alike, math.pi + kink, math.pi / 2 + kink / 2)
     is_clamped_beside_free = (counts.min(axis=1) == 0) & (counts.max(axis=1) == 2)
-    widest[is_clamped_beside_free] = _CLAMPED_WEDGE
+    widest[is_clamped_beside_free] = CLAMPED_WEDGE
     return np.unique(nodes[angles > widest])

@@ -28,7 +28,7 @@ class StressSpread(NamedTuple):
     """The stress at points spread over a section, each at its worst quarter turn round the axis."""
 
     stresses: Floats  # [point, 6]
-    areas: Floats  # in proportion to the area that each point stands for
+    areas: Floats  # in proportion to the area that each point stands for; or its volume
     cells: Indices
 
 
@@ -63,23 +63,13 @@ class StressSurvey:
         return bool(np.ptp(self.result.body.material_of[cells]))
 
     def scale_of(self, stress: Floats) -> float:
-        """The size against which the error of a stress is judged.
-
-        A component near zero is judged against the others at its place, or against the part's.
-        """
-        largest = float(np.abs(stress).max())
-        return max(largest, _LEAST_SCALE * self.typical_stress, self._round_off)
+        """The size against which the error of a stress is judged."""
+        return scale_of_stress(stress, self.typical_stress, self.result)
 
     @cached_property
     def typical_stress(self) -> float:
-        """The stress that a hundredth of the section exceeds: finite even beside a sharp corner.
-
-        At each point it takes von Mises' stress or the largest component, whichever is greater, so
-        that a hydrostatic stress counts too.
-        """
-        stresses = self.spread.stresses
-        sizes = np.maximum(von_mises(stresses), np.abs(stresses).max(axis=1))
-        return quantile(sizes, _TYPICAL, self.spread.areas)
+        """The stress that a hundredth of the section exceeds: finite even beside a sharp corner."""
+        return typical_stress_of(self.spread)
 
     @cached_property
     def spread(self) -> StressSpread:
@@ -93,9 +83,25 @@ class StressSurvey:
         stresses = by_angle[von_mises(by_angle).argmax(axis=0), np.arange(len(probe.cells))]
         return StressSpread(stresses, np.abs(determinant(probe.jacobian)), probe.cells)
 
-    @cached_property
-    def _round_off(self) -> float:
-        """The only stress of a part that swells or moves freely."""
-        modulus = max(material.youngs_modulus for material in self.result.body.materials)
-        displacement = float(np.abs(self.result.displacement).max())
-        return _ROUND_OFF * modulus * displacement / self.points.size
+
+def typical_stress_of(spread: StressSpread) -> float:
+    """The stress that a hundredth of the part exceeds.
+
+    At each point it takes von Mises' stress or the largest component, whichever is greater, so that
+    a hydrostatic stress counts too.
+    """
+    sizes = np.maximum(von_mises(spread.stresses), np.abs(spread.stresses).max(axis=1))
+    return quantile(sizes, _TYPICAL, spread.areas)
+
+
+def scale_of_stress(stress: Floats, typical_stress: float, result: Result) -> float:
+    """The size against which the error of a stress is judged.
+
+    A component near zero is judged against the others at its place, or against the part's. A part
+    that swells or moves freely has only round-off for a stress.
+    """
+    modulus = max(material.youngs_modulus for material in result.body.materials)
+    strain = float(np.abs(result.displacement).max()) / result.space.mesh.size
+    return max(
+        float(np.abs(stress).max()), _LEAST_SCALE * typical_stress, _ROUND_OFF * modulus * strain
+    )

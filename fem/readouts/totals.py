@@ -2,7 +2,7 @@
 
 A `way` is how an edge moves, or is held: along x, y or z (the `DIRECTIONS`), or by a "tilt".
 A round part may also "twist" about its axis, or move "transverse" to it. Those two, and its tilt,
-are read from the Fourier terms for torsion and bending.
+are read from the Fourier terms for torsion and bending. A solid's face has the three `TURNS`.
 """
 
 import numpy as np
@@ -14,6 +14,7 @@ from fem.arrays import Floats, X, Z, as_complex
 from fem.physics.kinematics import BENDING, TORSION, Kinematics
 from fem.readouts.kinds import (
     DIRECTIONS,
+    TURNS,
     EdgeMotion,
     HeatFlow,
     PointDisplacement,
@@ -27,7 +28,7 @@ Total = PointDisplacement | EdgeMotion | Reaction | PointTemperature | HeatFlow
 _OF_THE_GREATEST = 0.01  # displacement, or temperature
 _OF_THE_SUM = 1e-3  # of the loads, or of the heat flows
 
-_ROTATIONS = ("twist", "tilt")
+_ROTATIONS = ("twist", "tilt", *TURNS)
 _FOURIER_TERMS = {"twist": TORSION, "tilt": BENDING, "transverse": BENDING}  # of a round part
 
 
@@ -37,6 +38,8 @@ def read_total(result: Result, read_out: Total) -> Reading:
         return _read_heat(result, read_out)
     if isinstance(read_out, PointDisplacement):
         vector = result.at_angle(read_out.angle).displacement_at(read_out.point, read_out.region)
+        if read_out.axis:
+            vector = read_out.axis.frames(np.array([read_out.point]))[0] @ vector
         value = float(vector[DIRECTIONS.index(read_out.direction)])
         return Reading(value, scale=_displacement_scale(result))
     arm = result.space.mesh.size if read_out.way in _ROTATIONS else 1
@@ -78,6 +81,8 @@ def _unit_motion(result: Result, way: str, edge: str, points: Floats) -> Floats:
     probe = on_edge.probe
     places = probe.values(result.loaded_nodes) if result.is_large else probe.position
     centroid = areas @ places / areas.sum()
+    if way in TURNS:
+        return np.asarray(np.cross(np.eye(3)[TURNS.index(way)], points - centroid), float)
     motions = _kinematics_of(result, way).rigid_motions(points, centroid)
     is_rotation = way in _ROTATIONS
     return next(motion.displacement for motion in motions if motion.turns == is_rotation)
@@ -94,7 +99,16 @@ def _mean_motion(result: Result, read_out: EdgeMotion) -> float:
     if read_out.way == "tilt" and isinstance(term, SteppedResult) and term.is_large:
         return _true_tilt(term, read_out.edge)
     on_edge, areas = term.body.on_boundary(read_out.edge)
-    unit = _unit_motion(result, read_out.way, read_out.edge, on_edge.probe.position)
+    places = on_edge.probe.position
+    if read_out.way in TURNS:  # which are fitted together, as a face need not be symmetric
+        turns = np.array([_unit_motion(result, way, read_out.edge, places) for way in TURNS])
+        weighted = turns * areas[:, None]
+        works = np.tensordot(weighted, term.displacements(on_edge.probe))
+        angles = np.linalg.solve(np.tensordot(weighted, turns, ((1, 2), (1, 2))), works)
+        return float(angles[TURNS.index(read_out.way)])
+    unit = _unit_motion(result, read_out.way, read_out.edge, places)
+    if read_out.axis:
+        unit = read_out.axis.frames(places)[:, DIRECTIONS.index(read_out.way)]
     if read_out.way == "tilt" and term.body.kinematics.has_axis:
         unit[:, [X, Z]] = 0  # a round part's bending moment works on the axial motion alone
     weights = unit * areas[:, None]

@@ -38,7 +38,7 @@ from fem.physics.tensors import von_mises
 from fem.readouts.contact_readouts import borders, contact_states_of
 from fem.readouts.cuts import Cuts, LineRule, cells_holding, cuts_along
 from fem.readouts.necks import cuts_from
-from fem.readouts.reader import Reader
+from fem.readouts.section_reader import SectionReader
 from fem.readouts.yielding_through import SHAPE_FACTOR as SHAPE_FACTOR
 from fem.readouts.yielding_through import (
     stress_to_carry_traction,
@@ -94,7 +94,7 @@ class _Skin(NamedTuple):
 
 
 def wall_stresses(
-    reader: Reader, strengths: Mapping[str, float | None], spots: Iterable[Point]
+    reader: SectionReader, strengths: Mapping[str, float | None], spots: Iterable[Point]
 ) -> list[WallStress]:
     """The greatest stresses in each material. There may be several of the kind "through".
 
@@ -120,7 +120,7 @@ def wall_stresses(
 class _WallSearch:
     """Searches the cells of one material: on their surface, square to it, and from its notches."""
 
-    def __init__(self, reader: Reader, cells: Indices, spots: Floats) -> None:
+    def __init__(self, reader: SectionReader, cells: Indices, spots: Floats) -> None:
         space = reader.result.space
         self._reader = reader
         self._result = reader.result
@@ -214,7 +214,7 @@ def _worst_cut(cuts: Cuts, stresses: Floats) -> _Greatest:
     return _Greatest(float(stresses[worst]), cuts.lines[worst, 0], cell, "through")
 
 
-def _held_or_touching(reader: Reader) -> Indices:
+def _held_or_touching(reader: SectionReader) -> Indices:
     """The middle nodes of the sides whose traction can shift as they yield, bonds among them.
 
     They are the supported sides, those of a contact, and those inside the mesh. On any other side

@@ -1,4 +1,4 @@
-"""Reads the mesh and the drawings that a custom case names under [section].
+"""Reads the mesh and the drawings that a custom case names under [section] or [solid].
 
 Their bytes travel with the case, so that a worker on another machine needs no shared disk.
 """
@@ -22,23 +22,24 @@ def read_attachments(content: Mapping[str, object], folder: Path = Path()) -> di
 
     The names are paths from `folder`, which is the case's own. Only a first part may have a mesh.
     """
-    parts = _section_parts(content)
+    parts = _parts_under(content, "section")
     files = {}
     for name in _file_names(parts[:1], "mesh"):
         with located(f"section: mesh {quote(name)}: "):
             if not name.lower().endswith(".msh"):
                 raise InputError("must be a gmsh file, whose name ends in .msh")
             files[name] = _read_mesh(folder / name.replace("\\", "/"))
-    for name in _file_names(parts[:_MOST_PARTS], "drawing"):
-        with located(f"section: drawing {quote(name)}: "):
-            files[name] = _read_drawing(folder / name.replace("\\", "/"))
+    for table in ("section", "solid"):
+        for name in _file_names(_parts_under(content, table)[:_MOST_PARTS], "drawing"):
+            with located(f"{table}: drawing {quote(name)}: "):
+                files[name] = _read_drawing(folder / name.replace("\\", "/"))
     return files
 
 
-def _section_parts(content: Mapping[str, object]) -> list[object]:
-    """List the one [section] of a case, or each of its [[section]] tables."""
+def _parts_under(content: Mapping[str, object], key: str) -> list[object]:
+    """List the one [section] of a case, or each of its [[section]] tables; or so for [solid]."""
     parts: list[object] = []
-    for section in _values_under(content, "section"):
+    for section in _values_under(content, key):
         if isinstance(section, list | tuple):
             parts += section
         else:

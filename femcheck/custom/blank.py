@@ -68,6 +68,7 @@ CHECK = Check(
         "describe",
         "require",
         "dimensions",
+        "solid",
     ),
     declare=_declare,
     declare_in_context=_declare,

@@ -33,6 +33,7 @@ from femcheck.custom.report.model_in_words import model_in_words
 from femcheck.custom.report.multiplied_loads import factor_warnings
 from femcheck.custom.report.section_tables import describe_section
 from femcheck.custom.report.setup_warnings import setup_warnings
+from femcheck.custom.report.solid_warnings import singular_warnings
 from femcheck.custom.report.solution_warnings import model_warnings, read_out_warnings
 from femcheck.custom.tables.parse_model import parse_model
 from femcheck.custom.tables.table_reading import as_named_lines, within
@@ -41,7 +42,7 @@ from femcheck.custom.tables.typed_entries import ModelEntries
 # The tables of a case that describe its FE model. The further ones enter the case's digest only if
 # it has them.
 TABLES = ("derived", "section", "loads", "supports", "readouts")
-FURTHER_TABLES = ("model", "heat", "contacts")
+FURTHER_TABLES = ("model", "heat", "contacts", "solid")
 
 _WHY_BARRED = (
     "a result of the hand calculation, which the FE side must not depend on; if it is a"
@@ -78,17 +79,24 @@ class SectionModel:
         explanation = self.describe(inputs)
         regions = setup.described.properties.values()
         has_moduli = all("youngs_modulus" in properties for properties in regions)
-        fields = add_section_pictures(
-            explanation, setup, solution, inputs, has_moduli, self.leading
-        )
-        fields |= load_factor_exhibits.add_nonlinear_exhibits(explanation, setup, outcome, inputs)
-        explanation.warnings += read_out_warnings(setup, solution, inputs)
-        explanation.warnings += model_warnings(setup, solution)
+        if setup.options.vocabulary.is_solid:
+            fields = {}  # SOLID-TODO: pictures
+            explanation.warnings += singular_warnings(setup, outcome)
+        else:
+            fields = add_section_pictures(
+                explanation, setup, solution, inputs, has_moduli, self.leading
+            )
+            fields |= load_factor_exhibits.add_nonlinear_exhibits(
+                explanation, setup, outcome, inputs
+            )
+            explanation.warnings += read_out_warnings(setup, solution, inputs)
+            explanation.warnings += model_warnings(setup, solution)
         explanation.warnings += factor_warnings(setup, outcome, self.pairs)
         self._add_unsolved_load_factors(explanation, setup, outcome)
 
         progress("checking the model")
-        SectionChecks(setup, outcome, self.pairs, to_quantities, inputs).add_to(explanation)
+        if not setup.options.vocabulary.is_solid:  # SOLID-TODO: the model checks
+            SectionChecks(setup, outcome, self.pairs, to_quantities, inputs).add_to(explanation)
         return Fe(
             study=outcome.study,
             words=model_in_words(setup, outcome),
@@ -149,7 +157,9 @@ class SectionModel:
         """
         setup = self.setup(inputs)
         with self._naming_axes():
-            explanation = describe_section(setup, inputs, every_edge)
+            # SOLID-TODO: the sketch and the tables
+            is_solid = setup.options.vocabulary.is_solid
+            explanation = Explanation() if is_solid else describe_section(setup, inputs, every_edge)
         explanation.warnings += setup.described.warnings + setup_warnings(setup)
         explanation.notes += setup.described.notes
         return explanation
@@ -157,7 +167,7 @@ class SectionModel:
     def export(self, inputs: Inputs) -> Export:
         """Return the meshed model of a case, from which a deck for another solver is written."""
         problem = self.setup(inputs).problem
-        with within("section"), self._naming_axes():
+        with within(self.entries.options.vocabulary.table), self._naming_axes():
             return export_of(problem)
 
 

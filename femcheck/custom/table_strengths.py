@@ -162,6 +162,8 @@ def _size_of(setup: Setup, regions: Sequence[str]) -> float:
 
     A plate is no thicker than its thickness. If it gives none, its size is unknown, and this is 0.
     """
+    if setup.options.vocabulary.is_solid:
+        return 0.0  # SOLID-TODO: the ruling size
     thicknesses = [setup.described.properties[region].get("thickness") for region in regions]
     if setup.options.kind == "plane-stress" and not all(thicknesses):
         return 0.0

@@ -64,7 +64,7 @@ class Scope:
     traces: Mapping[str, slips.Trace] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)  # the case's own list, which reviews add to
     given: frozenset[str] = frozenset()  # the inputs that the case itself gives
-    coordinates: tuple[str, str] = ("r", "z")  # their names, in a value that varies over the part
+    coordinates: tuple[str, ...] = ("r", "z")  # their names, in a value that varies over the part
     catalogue: Catalogue = field(default_factory=Catalogue)  # the materials that the case may name
     # Whether each temperature is a real one or a difference.
     natures: Mapping[str, TemperatureNature] = field(default_factory=dict)
@@ -147,7 +147,7 @@ class Scope:
         return replace(self, barred={**self.barred, **dict.fromkeys(names, reason)})
 
     def with_coordinates(self) -> "Scope":
-        """Return a scope that has the two coordinates as lengths, but no values for them.
+        """Return a scope that has the coordinates as lengths, but no values for them.
 
         A coordinate that the user has defined as a name too is barred.
         """
@@ -237,7 +237,7 @@ class Scope:
     def varying(self, label: str, raw: object, wanted: PhysicalDimension) -> "Varying":
         """Read and review a typed value that may use the coordinates. `label` is its key.
 
-        The result is a number if it uses neither. Otherwise it is a function of the two, which
+        The result is a number if it uses none. Otherwise it is a function of them all, which
         takes arrays of one shape, and returns that shape.
         """
         scope = self.with_coordinates()
@@ -250,8 +250,8 @@ class Scope:
                 return at_origin.value(expression)
             operands = at_origin.operands(expression)
 
-        def value_at(r: "Floats", z: "Floats") -> "Floats":
-            position = dict(zip(self.coordinates, (r, z), strict=True))
+        def value_at(*coordinates: "Floats") -> "Floats":
+            position = dict(zip(self.coordinates, coordinates, strict=True))
             with located(f"{label} {quote(raw)} "):
                 return cast("Floats", expression.value({**operands, **position}))
 

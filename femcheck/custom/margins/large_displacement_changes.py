@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 
 from compare.units import LENGTH, STRESS
 from fem.failure_kinds import FIRST_YIELD
-from fem.parts.section_problem import Problem
+from fem.parts.problem import Problem
 from fem.parts.solution import GREATEST_DISPLACEMENT, TYPICAL_STRESS, Combine, Readings
 from fem.parts.study import StudyOutcome, first_readings
 from femcheck.cases.expressions.dimensions import TEMPERATURE, kind_with

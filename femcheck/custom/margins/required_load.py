@@ -17,7 +17,7 @@ from dataclasses import dataclass, replace
 from fem.analyses.prestress import Prestress
 from fem.analyses.stepped import SteppedResult
 from fem.errors import CollapseError, SolveError
-from fem.parts.section_problem import Problem
+from fem.parts.problem import Problem
 from fem.parts.solution import Solution, solve
 from fem.parts.study import FIRST_DEGREE
 from fem.physics.load_case import LoadCase

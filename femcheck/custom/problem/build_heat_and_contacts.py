@@ -11,6 +11,7 @@ from fem.physics.model import Contact, Film, Flux, HeatCondition, SetTemperature
 from femcheck.cases.expressions import dimensions
 from femcheck.custom.problem.rises import read_rise, refuse_two_scales
 from femcheck.custom.problem.setup import Setup
+from femcheck.custom.problem.solid_loads import refuse_a_step
 from femcheck.custom.tables.table_reading import within
 from femcheck.custom.tables.typed_entries import ContactEntry, HeatEntry
 
@@ -36,7 +37,9 @@ def _heat_condition(setup: Setup, entry: HeatEntry, table: str) -> HeatCondition
     scope = setup.scope
     if entry.key == "flux":
         return Flux(boundary, scope.varying("flux", entry.value, dimensions.HEAT_FLUX))
-    rise = read_rise(scope, table, entry.key, entry.value, setup.segments_of(boundary))
+    rise = read_rise(scope, table, entry.key, entry.value, setup.points_along(boundary))
+    if setup.options.vocabulary.is_solid:
+        refuse_a_step(entry.key, entry.value, rise.value)
     setup.heat_rises.append(rise)
     if entry.film_coefficient is None:
         return SetTemperature(boundary, rise.value)

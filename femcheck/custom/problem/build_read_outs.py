@@ -5,10 +5,14 @@ places are still formulas. `setup.need` notes the material properties that it ca
 of read-out gets a `case` in `_read_out`.
 """
 
+from dataclasses import replace
+
 from compare.errors import InputError
 from fem.failure_kinds import FAILURE_KINDS
-from fem.physics.model import AnySupport, Support
+from fem.geometry.outline import point_text
+from fem.physics.model import AnySupport, LineSupport, Support
 from fem.readouts import kinds
+from femcheck.custom.problem.build_solid import axis_of
 from femcheck.custom.problem.setup import Setup
 from femcheck.custom.tables.table_reading import name_among, within
 from femcheck.custom.tables.typed_entries import ReadOutEntry
@@ -24,7 +28,15 @@ def add_read_outs(setup: Setup) -> None:
             if entry.kind == "load_factor":
                 setup.load_factors[name] = FAILURE_KINDS[entry.component]
             else:
-                setup.read_outs[name] = _read_out(setup, entry)
+                setup.read_outs[name] = _about_its_axis(setup, entry, _read_out(setup, entry))
+
+
+def _about_its_axis(setup: Setup, entry: ReadOutEntry, read_out: kinds.ReadOut) -> kinds.ReadOut:
+    """Give a solid's radial, axial or hoop read-out its axis."""
+    if entry.axis is None:
+        return read_out
+    assert isinstance(read_out, kinds.StressReadOut | kinds.PointDisplacement | kinds.EdgeMotion)
+    return replace(read_out, axis=axis_of(entry.axis, setup.described.places))
 
 
 def _read_out(setup: Setup, entry: ReadOutEntry) -> kinds.ReadOut:
@@ -34,7 +46,7 @@ def _read_out(setup: Setup, entry: ReadOutEntry) -> kinds.ReadOut:
     angle = setup.described.places.angle(entry.angle)  # round the axis, in radians
     region = None
     if entry.region is not None:
-        region = name_among(entry.region, setup.described.section.region_names, "region")
+        region = name_among(entry.region, setup.described.part.region_names, "region")
     match entry.kind:
         case "stress":
             return _stress(setup, entry, boundary, region, angle)
@@ -61,7 +73,11 @@ def _stress(
     if entry.where.point:
         asked_point = setup.described.places.point(entry.where.point)
         # A point that only just misses an edge is put on it.
-        point = setup.described.section.snap_point(asked_point)
+        point = setup.described.part.snap_point(asked_point)
+        if boundary and setup.options.vocabulary.is_solid:
+            solid = setup.described.solid
+            if solid.patches_at(point).isdisjoint(solid.patch_numbers(setup.edges_of(boundary))):
+                raise InputError(f'the point {point_text(point)} is not on the face "{boundary}"')
         return kinds.PointStress(measure, point, region, boundary or None, asked_point, angle)
     return kinds.PeakStress(measure, boundary)
 
@@ -118,6 +134,8 @@ def _reaction(setup: Setup, entry: ReadOutEntry, boundary: str) -> kinds.Reactio
 
 def _may_react(support: AnySupport, component: str) -> bool:
     """Whether a support may have that reaction. It has none along an axis that it leaves free."""
+    if isinstance(support, LineSupport):  # whose line is no face
+        return False
     if isinstance(support, Support) and component in kinds.DIRECTIONS:
         return support.directions[kinds.DIRECTIONS.index(component)]
     return True

@@ -17,8 +17,10 @@ from fem.mesh.imported import ImportedSection
 from fem.mesh.msh_file import read_section
 from fem.parts.section_problem import Section
 from fem.physics.plasticity import FlowCurve
+from fem.solids.solid import DrawnSolid
 from femcheck.cases.expressions.scope import Scope
 from femcheck.cases.values.measures import read_measure
+from femcheck.custom.problem.build_solid import build_solid
 from femcheck.custom.problem.described_section import DescribedSection
 from femcheck.custom.problem.engineering_curves import ConvertedTest
 from femcheck.custom.problem.flow_curves import (
@@ -37,6 +39,7 @@ from femcheck.custom.tables.typed_entries import (
     ModelEntries,
     ModelOptions,
     RegionEntry,
+    SolidEntry,
 )
 
 if TYPE_CHECKING:
@@ -54,14 +57,24 @@ def build_section(
 
     `files` has the content of each drawing and mesh that the tables name.
     """
-    with within("section"):
+    with within(entries.options.vocabulary.table):
         unit = _unit_of_plain_numbers(entries, scope)
         reader = OutlineReader(entries=entries, files=files, places=PlaceReader(scope, unit))
-        section: Section
+        section: Section | DrawnSolid
+        warnings: list[str] = []
+        notes: list[str] = []
         if isinstance(entries.section, MeshEntry):
             section, layers = _from_mesh(entries.section, entries, files, unit or 1.0)
+        elif solids := [region for region in entries.section if isinstance(region, SolidEntry)]:
+            millimetre = read_measure("1 mm", LENGTH, scope.system)
+            section, reader.places, warnings, notes = build_solid(
+                solids, files, reader.places, millimetre
+            )
+            reader.groups = {name: list(faces) for name, faces in section.names.items()}
+            layers = {region.name: [region.material] for region in solids}
         else:
-            section, layers = _from_outlines(entries.section, reader)
+            regions = [region for region in entries.section if isinstance(region, RegionEntry)]
+            section, layers = _from_outlines(regions, reader)
         materials = _RegionMaterials(
             entries.options, reader.places, has_one_region=len(layers) == 1
         )
@@ -70,12 +83,12 @@ def build_section(
                 materials.add(region, region_layers, reader.drawings.get(region))
     drawings = reader.drawings.values()
     return DescribedSection(
-        section=section,
+        part=section,
         places=reader.places,
         fillets=reader.fillets,
         edge_groups=reader.groups,
-        warnings=[warning for drawing in drawings for warning in drawing.warnings],
-        notes=[note for drawing in drawings for note in drawing.notes],
+        warnings=warnings + [warning for drawing in drawings for warning in drawing.warnings],
+        notes=notes + [note for drawing in drawings for note in drawing.notes],
         material_layers=layers,
         properties=materials.properties,
         flow_curves=materials.flow_curves,

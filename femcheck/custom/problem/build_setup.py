@@ -15,7 +15,10 @@ from femcheck.custom.problem.build_loads import add_loads
 from femcheck.custom.problem.build_read_outs import add_read_outs
 from femcheck.custom.problem.build_section import build_section
 from femcheck.custom.problem.build_supports import add_supports
-from femcheck.custom.problem.nonlinear_requests import check_nonlinear_requests
+from femcheck.custom.problem.nonlinear_requests import (
+    check_nonlinear_requests,
+    refuse_what_no_solid_takes,
+)
 from femcheck.custom.problem.setup import Setup
 from femcheck.custom.tables.typed_entries import ModelEntries
 
@@ -32,6 +35,8 @@ def set_up(
             "model: stress_free_temperature is for case files and methods. A check in Python has"
             " its temperatures as rises; leave it out, and subtract it from each"
         )
+    if entries.options.vocabulary.is_solid:
+        refuse_what_no_solid_takes(entries)
     dimensions = {name: entry.dimension for name, entry in entries.read_outs.items()}
     scope = with_temperature_read_outs(scope, dimensions)
     setup = Setup(entries=entries, described=build_section(entries, scope, files), derived=derived)

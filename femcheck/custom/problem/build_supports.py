@@ -1,8 +1,10 @@
 """Turns the [[supports]] of a custom case into the engine's supports, for `build_setup.py`."""
 
+from compare.errors import InputError
 from fem.physics.model import (
     AnySupport,
     Directions,
+    LineSupport,
     MeanSupport,
     PlaneSupport,
     SlidingSupport,
@@ -18,6 +20,7 @@ from femcheck.custom.tables.typed_entries import LoadEntry, SupportEntry
 _DIRECTIONS_HELD = {
     "x": Directions(x=True),
     "y": Directions(y=True),
+    "z": Directions(z=True),
     "both": Directions(x=True, y=True, z=True),
     "round": Directions(x=True, z=True),
 }
@@ -27,7 +30,21 @@ def add_supports(setup: Setup) -> None:
     """Add a support to `setup.typed_supports` for each support entry, in their order."""
     for number, entry in enumerate(setup.entries.supports, start=1):
         with within(f"support {number}"):
-            setup.typed_supports.append(_support(entry, setup.boundary_at(entry.where)))
+            boundary = setup.boundary_at(entry.where)
+            if entry.meeting:
+                setup.typed_supports.append(_held_line(setup, entry, boundary))
+            else:
+                setup.typed_supports.append(_support(entry, boundary))
+
+
+def _held_line(setup: Setup, entry: SupportEntry, boundary: str) -> LineSupport:
+    """Return the support on the line where a solid's boundary meets the entry's other faces."""
+    other = setup.boundary_on(entry.meeting)
+    faces = setup.edges_of(boundary)
+    other_faces = setup.edges_of(other)
+    if set(faces) & set(other_faces) or not setup.described.solid.edges_between(faces, other_faces):
+        raise InputError(f'"{boundary}" and "{other}" do not meet in a line')
+    return LineSupport(boundary, _DIRECTIONS_HELD[entry.hold], other=other)
 
 
 def _support(entry: SupportEntry, boundary: str) -> AnySupport:

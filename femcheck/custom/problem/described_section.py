@@ -4,13 +4,14 @@
 material. Values are in the case's consistent units.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from compare.errors import InputError
 from fem.parts.section_problem import Section
 from fem.physics.material import Material
 from fem.physics.plasticity import FlowCurve, curve_from_strengths
+from fem.solids.solid import DrawnSolid
 from femcheck.custom.problem.engineering_curves import ConvertedTest
 from femcheck.custom.problem.outlines import FilletEdges, PlaceReader
 from femcheck.custom.tables.table_reading import within
@@ -21,10 +22,10 @@ from femcheck.custom.tables.typed_entries import MaterialEntry
 class DescribedSection:
     """A section as its case describes it, with what the user must be told of how it was read."""
 
-    section: Section  # its outlines, or the user's own mesh
+    part: Section | DrawnSolid  # its outlines, the user's own mesh, or a solid
     places: PlaceReader  # which works out the case's other points, in the section's unit
     fillets: list[FilletEdges]  # of typed outlines
-    edge_groups: dict[str, list[str]]  # a drawing's names, each for some of its numbered edges
+    edge_groups: Mapping[str, Sequence[str]]  # names, each for some numbered edges or faces
     warnings: list[str]  # on the drawings
     notes: list[str]  # on the drawings
 
@@ -34,6 +35,18 @@ class DescribedSection:
     flow_curves: dict[str, FlowCurve]  # where the case gives a curve
     tensile_tests: dict[str, ConvertedTest]  # where that is an engineering_curve
     overruled_yield: dict[str, float]  # a given yield strength, where the curve's replaces it
+
+    @property
+    def section(self) -> Section:
+        """The part, for code that only a case with a [section] reaches."""
+        assert not isinstance(self.part, DrawnSolid)
+        return self.part
+
+    @property
+    def solid(self) -> DrawnSolid:
+        """The part, for code that only a case with a [solid] reaches."""
+        assert isinstance(self.part, DrawnSolid)
+        return self.part
 
     def whose(self, region: str) -> str:
         """Return the words that name a region after one of its keys; "" if it is the only one."""

@@ -22,6 +22,16 @@ _INCOMPATIBLE_REQUESTS = (
 )
 
 
+def refuse_what_no_solid_takes(entries: ModelEntries) -> None:
+    """Refuse, by name, each request that needs more of a solid than linear solves."""
+    for request in _requests(entries, entries.loads):
+        if request not in ("steps", 'load_factor = "buckling"'):
+            raise InputError(
+                f"{request} is not solved in a solid, which is linear and elastic, with its regions"
+                " bonded; take it out, or model a round or flat part as a [section]"
+            )
+
+
 def check_nonlinear_requests(entries: ModelEntries, loads: Sequence[LoadEntry]) -> list[str]:
     """Refuse requests that cannot go together, and return those that need Young's modulus.
 

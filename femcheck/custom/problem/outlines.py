@@ -7,7 +7,7 @@ case's consistent units.
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -51,9 +51,8 @@ class PlaceReader:
         return self.scope.number(label, formula, LENGTH)
 
     def point(self, place: Place) -> Point:
-        """Work out a point, (r, z) or (x, y), which need not lie in the section."""
-        first_name, second_name = self.scope.coordinates
-        return self.length(first_name, place[0]), self.length(second_name, place[1])
+        """Work out a point, which need not lie in the part."""
+        return tuple(map(self.length, self.scope.coordinates, place))
 
     def size(self, label: str, formula: Formula) -> float:
         """Work out a length that must be above zero, such as a diameter."""
@@ -164,24 +163,32 @@ class OutlineReader:
 
 
 def edges_named(
-    typed: Edges, edge_names: list[str], groups: Mapping[str, list[str]]
+    typed: Edges, edge_names: list[str], groups: Mapping[str, Sequence[str]], word: str = "edge"
 ) -> tuple[str, list[str]]:
     """Return one name for the typed edges, such as "bore + end", and the edges that it stands for.
 
     Each typed name is one of the section's `edge_names`, or one of the `groups` of them, or both.
+    `word` is what they are called: "edge", or in a solid "face".
     """
     known_names = list(dict.fromkeys([*groups, *edge_names]))
     names = []
     for name in typed:
         # The picture of femcheck show labels "edge 4" with its number alone.
-        is_a_label = name not in known_names and f"edge {name}" in known_names
-        names.append(name_among(f"edge {name}" if is_a_label else name, known_names, "edge"))
-    edges = []
+        is_a_label = name not in known_names and f"{word} {name}" in known_names
+        names.append(name_among(f"{word} {name}" if is_a_label else name, known_names, word))
+    edges: list[str] = []
     for name in names:
         edges += groups.get(name, [])
         if name in edge_names:
             edges.append(name)
     return " + ".join(dict.fromkeys(names)), list(dict.fromkeys(edges))
+
+
+def typed_outline(loop: Loop, places: PlaceReader) -> Outline:
+    """Work out an ellipse, or an outline through corners."""
+    if isinstance(loop, EllipseEntry):
+        return _ellipse(loop, places)
+    return outline_of(_corners(loop, places))
 
 
 def _ellipse(entry: EllipseEntry, places: PlaceReader) -> Outline:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from compare.errors import InputError, located, quote
 from compare.text import digits
-from fem.geometry.outline import Segment
+from fem.geometry.outline import Point
 from fem.physics.model import Varying
 from femcheck.cases.expressions import temperatures
 from femcheck.cases.expressions.dimensions import TEMPERATURE, in_consistent_units
@@ -23,10 +23,8 @@ from femcheck.custom.tables.typed_entries import Formula
 # The decimals that are kept of a difference of temperatures, so that 68 °F is no rise above 20 °C.
 TEMPERATURE_DECIMALS = 9
 
-_MOST_SEGMENTS = 12  # on which a temperature that varies is tried
 # Where each is tried, as shares of its length: near its ends, but not on them, as a formula may
 # jump exactly there.
-_TRIAL_SHARES = (0.02, 0.4, 0.98)
 _SAME_ZERO = 1e-6  # the share within which a temperature's zero is that of a scale
 _ADD_THE_KEY = f'add {STRESS_FREE} = "20 °C", or your own, to [model]'
 
@@ -41,19 +39,17 @@ class Rise(NamedTuple):
     is_on_a_scale: bool = False  # whether it is typed in °C or °F, whose zero is then left out
 
 
-def read_rise(
-    scope: Scope, table: str, key: str, typed: Formula, segments: Sequence[Segment]
-) -> Rise:
+def read_rise(scope: Scope, table: str, key: str, typed: Formula, places: Sequence[Point]) -> Rise:
     """Work out the temperature that is `typed` under a `key` of a `table`, such as "load 2".
 
-    `segments` are the lines and arcs that it acts on. One that varies is checked at points of them.
+    `places` are points of what it acts on, at which one that varies is checked.
     """
     value = scope.varying(key, typed, TEMPERATURE)
     words = f"{key} = {quote(typed)} in {table}"
     scope_with_coordinates = scope.with_coordinates()
     expression, _ = scope_with_coordinates.read(typed, TEMPERATURE)
     expression = scope_with_coordinates.settled(expression)
-    points = _trial_points(segments, scope.coordinates)
+    points = [dict(zip(scope.coordinates, place, strict=True)) for place in places]
     stress_free = scope.stress_free
     with located(f"{key} {quote(typed)} "):
         nature, _ = temperatures.review(scope_with_coordinates, expression, points=points)
@@ -66,16 +62,6 @@ def read_rise(
     if callable(value):
         return Rise(lambda x, y: value(x, y) - stress_free, words)
     return Rise(round(value - stress_free, TEMPERATURE_DECIMALS), words)
-
-
-def _trial_points(segments: Sequence[Segment], names: tuple[str, str]) -> temperatures.Points:
-    """Return some points along the segments, each as its coordinates by their `names`."""
-    stride = 1 + len(segments) // _MOST_SEGMENTS
-    points = []
-    for segment in segments[::stride]:
-        for share in _TRIAL_SHARES:
-            points.append(dict(zip(names, segment.point_at(share), strict=True)))
-    return points
 
 
 def _ask_for_a_real_temperature(expression: Expression, typed: Formula) -> str:

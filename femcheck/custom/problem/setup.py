@@ -8,17 +8,22 @@ several edges, or a "spot": a point, which in a round part is a ring. Values are
 consistent units, and temperatures are rises above the stress-free state.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from compare.errors import InputError
 from fem.failure_kinds import FailureKind
 from fem.geometry.outline import Point, Segment, point_text
-from fem.parts.section_problem import Problem
-from fem.physics.kinematics import AXISYMMETRIC, Kinematics, PlaneStrain, PlaneStress
+from fem.geometry.spatial_axis import Z_AXIS, SpatialAxis
+from fem.parts.problem import Problem
+from fem.parts.section_problem import SectionProblem
+from fem.parts.solid_problem import SolidProblem
+from fem.physics.kinematics import AXISYMMETRIC, Kinematics, PlaneStrain, PlaneStress, Solid
 from fem.physics.model import AnySupport, Contact, HeatCondition, Load, StressFree, Support, Varying
 from fem.readouts.kinds import ReadOut, StressReadOut
+from fem.solids.solid import DrawnSolid
 from femcheck.cases.expressions.scope import Scope
 from femcheck.cases.values.scales import ON_A_SCALE, output_zero
 from femcheck.custom.hand.hand_equations import Derived
@@ -35,6 +40,11 @@ from femcheck.custom.tables.typed_entries import (
     Place,
     Where,
 )
+
+# Where a temperature that varies is tried.
+_MOST_SEGMENTS = 12  # on which a temperature that varies is tried
+_TRIAL_SHARES = (0.02, 0.4, 0.98)
+_MOST_POINTS = 60  # of a solid
 
 _KINEMATICS: dict[str, Kinematics] = {
     "axisymmetric": AXISYMMETRIC,
@@ -72,6 +82,7 @@ class Setup:
     needs: dict[str, str] = field(default_factory=dict)
     load_rises: list[Rise] = field(default_factory=list)  # the temperatures under [[loads]]
     heat_rises: list[Rise] = field(default_factory=list)  # one for each heat entry but a flux
+    spin_axis: SpatialAxis = Z_AXIS  # of a solid
 
     @property
     def options(self) -> ModelOptions:
@@ -132,15 +143,19 @@ class Setup:
         load_cases = stepping.load_cases(loads_and_values, self.entries, self.scope)
         if self.stress_free:
             stepping.require_one_temperature(loads_and_values, self.entries, self.scope)
-        problem = Problem(
-            section=self.described.section,
+        part = self.described.part
+        of_its_kind: Callable[..., Problem]
+        if isinstance(part, DrawnSolid):
+            of_its_kind = partial(SolidProblem, part, kinematics=Solid(self.spin_axis))
+        else:
+            of_its_kind = partial(SectionProblem, part, kinematics=_KINEMATICS[self.options.kind])
+        problem = of_its_kind(
             materials=self.described.materials(self.needs),
             loads=self.loads,
             supports=self.supports,
             read_outs=self.read_outs,
             unions=self.unions,
             spots=self.spots,
-            kinematics=_KINEMATICS[self.options.kind],
             heat=self.heat,
             contacts=self.contacts,
             steps=[case.shares for case in load_cases if case.step is not None],
@@ -160,11 +175,24 @@ class Setup:
             return
         if keys := dict.fromkeys(load.key for load in self.entries.loads):
             raise InputError(f"no load reaches the part: each is zero; give it {' or '.join(keys)}")
-        raise InputError("nothing loads the section; add a [[loads]] table")
+        raise InputError(
+            f"nothing loads the {self.options.vocabulary.table}; add a [[loads]] table"
+        )
 
     def edges_of(self, boundary: str) -> list[str]:
         """List the edges that make up a union. Any other boundary is its own only part."""
         return self.unions.get(boundary, [boundary])
+
+    def points_along(self, boundary: str = "") -> list[Point]:
+        """List some points spread over a boundary; or, with no boundary, over the whole surface."""
+        if self.options.vocabulary.is_solid:
+            solid = self.described.solid
+            faces = self.edges_of(boundary) if boundary else solid.edge_names
+            corners = solid.triangles_of(faces).reshape(-1, 3)
+            return list(map(tuple, corners[:: 1 + len(corners) // _MOST_POINTS].tolist()))
+        segments = self.segments_of(boundary)
+        chosen = segments[:: 1 + len(segments) // _MOST_SEGMENTS]
+        return [segment.point_at(share) for segment in chosen for share in _TRIAL_SHARES]
 
     def segments_of(self, boundary: str = "") -> list[Segment]:
         """List the lines and arcs along a boundary; or, with no boundary, all the section's.
@@ -182,7 +210,10 @@ class Setup:
     def boundary_on(self, typed: Edges) -> str:
         """Return one name for the typed edges, and add it to `unions` if need be. No edge is ""."""
         name, edges = edges_named(
-            typed, self.described.section.edge_names, self.described.edge_groups
+            typed,
+            self.described.part.edge_names,
+            self.described.edge_groups,
+            self.options.vocabulary.edge,
         )
         if edges and edges != [name]:
             self.unions[name] = edges
@@ -200,7 +231,7 @@ class Setup:
 
     def point(self, typed: Place) -> Point:
         """Work out a point of the section. One that only just misses an edge is put on it."""
-        return self.described.section.snap_point(self.described.places.point(typed))
+        return self.described.part.snap_point(self.described.places.point(typed))
 
     def line(self, typed: tuple[Place, Place]) -> tuple[Point, Point]:
         """Work out the ends of a straight line, which must have a length and stay in the metal."""
@@ -208,14 +239,14 @@ class Setup:
         end = self.point(typed[1])
         if start == end:
             raise InputError("from and to are the same point; draw the line through the wall")
-        self.described.section.require_inside(start, end)
+        self.described.part.require_inside(start, end)
         return start, end
 
     def need(self, reason: str, *keys: str) -> None:
-        """Note that every region must have these properties. A round part needs no thickness.
+        """Note that every region must have these properties. Only a flat part needs a thickness.
 
         `reason`, such as "gravity", starts the message if one is missing: "gravity needs density".
         """
         for key in keys:
-            if key != "thickness" or not self.options.vocabulary.is_round:
+            if key != "thickness" or self.options.kind.startswith("plane"):
                 self.needs[key] = reason

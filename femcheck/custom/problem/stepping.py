@@ -10,7 +10,7 @@ from typing import NamedTuple
 from compare.errors import InputError
 from fem.failure_kinds import FIRST_YIELD
 from fem.parts.load_factors import events_of, load_cases_for
-from fem.parts.section_problem import Problem
+from fem.parts.problem import Problem
 from fem.physics.load_case import LoadCase
 from fem.physics.model import Varying
 from femcheck.cases.expressions.dimensions import PLAIN

@@ -36,7 +36,7 @@ _HOLD_IN_WORDS = {
 
 def model_in_words(setup: Setup, outcome: StudyOutcome) -> ModelWords:
     """Write the report's description of the model that was solved."""
-    is_drawn = setup.described.section.refinable
+    is_drawn = setup.described.part.refinable
     return ModelWords(
         summary="the sketched section" if is_drawn else "your mesh, as it is",
         elements=_elements_and_theory(setup, outcome),

@@ -21,6 +21,7 @@ from femcheck.custom.problem.rises import taken_as_rises
 from femcheck.custom.problem.setup import Setup
 from femcheck.custom.report.flow_curve_warnings import flow_curve_warnings
 from femcheck.custom.report.model_in_words import value_in_words
+from femcheck.custom.report.solid_warnings import solid_setup_warnings
 
 # What an input's name holds if it is measured on the diameter, or on the radius. "dia" counts only
 # with no letter beside it: "fit_dia" says diameter, and "radial_fit" does not.
@@ -30,6 +31,12 @@ _SAYS_RADIUS = re.compile(r"(?i)radial|radius")
 
 def setup_warnings(setup: Setup) -> list[str]:
     """Return every warning that needs no solution, in the order of the report."""
+    if setup.options.vocabulary.is_solid:
+        return [
+            *solid_setup_warnings(setup),
+            *flow_curve_warnings(setup),
+            *_temperatures_taken_as_rises(setup),
+        ]
     return [
         *_fillets_without_pressure(setup),
         *_wrong_shear_for_a_torque(setup),

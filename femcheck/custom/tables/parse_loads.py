@@ -3,7 +3,13 @@
 from dataclasses import replace
 
 from compare.errors import InputError, located
-from femcheck.custom.tables.parse_places import read_edges, read_line, read_where, turns_freely
+from femcheck.custom.tables.parse_places import (
+    read_axis,
+    read_edges,
+    read_line,
+    read_where,
+    turns_freely,
+)
 from femcheck.custom.tables.table_reading import (
     Entry,
     as_entry,
@@ -14,7 +20,7 @@ from femcheck.custom.tables.table_reading import (
     read_formula,
     required,
 )
-from femcheck.custom.tables.typed_entries import Formula, HeatEntry, LoadEntry, Where
+from femcheck.custom.tables.typed_entries import Formula, HeatEntry, LoadEntry, Place, Where
 from femcheck.custom.tables.vocabulary import LoadKind, Vocabulary
 
 # The keys that give a load's value, such as pressure, are in `Vocabulary.loads`.
@@ -30,7 +36,14 @@ def parse_loads(raw: object, number: int, vocabulary: Vocabulary) -> list[LoadEn
     `number` counts the tables from 1.
     """
     load_kinds = vocabulary.loads
-    entry = as_entry(raw, (*LOAD_KEYS, *load_kinds), vocabulary.hints)
+    own_keys = ("axis",) if vocabulary.is_solid else ()
+    entry = as_entry(raw, (*LOAD_KEYS, *own_keys, *load_kinds), vocabulary.hints)
+    if "preload" in entry and vocabulary.is_solid:
+        raise InputError(
+            "a preload is not solved in a solid; give its force on the faces that it clamps"
+        )
+    if "axis" in entry and "spin" not in entry:
+        raise InputError("axis goes with spin; leave it out")
     if "preload" in entry:
         return [_parse_preload(entry, number, vocabulary)]
     if entry.keys() & {"from", "to"}:
@@ -59,6 +72,8 @@ def parse_loads(raw: object, number: int, vocabulary: Vocabulary) -> list[LoadEn
                     turns_freely=may_tilt,
                     steps=steps,
                     is_fixed=is_fixed,
+                    vector=_vector_of(entry, key) if kind.action == "bearing_force" else (),
+                    axis=read_axis(entry) if key == "spin" and vocabulary.is_solid else None,
                 )
             )
     return loads
@@ -103,16 +118,29 @@ def _components_of(
 ) -> list[tuple[LoadKind, Formula]]:
     """Return a load's kind and value. Each component of gravity is a load of its own."""
     kind = vocabulary.loads[key]
+    if kind.action == "bearing_force":
+        components = [formula for formula in _vector_of(entry, key) if formula != 0] or [0]
+        squares = " + ".join(f"({formula})^2" for formula in components)
+        return [(kind, components[0] if len(components) == 1 else f"sqrt({squares})")]
     if kind.action != "gravity":
         return [(kind, read_formula(entry, key))]
     raw = entry[key]
-    if not isinstance(raw, list | tuple) or len(raw) != 2:
+    if not isinstance(raw, list | tuple) or len(raw) != len(vocabulary.coordinates):
+        if vocabulary.is_solid:
+            raise InputError('gravity must be [x, y, z], as in [0, 0, "-9.81 m/s^2"]')
         pair = "across the axis, along it" if vocabulary.is_round else "x, y"
         raise InputError(f'gravity must be a pair [{pair}], as in [0, "-9.81 m/s^2"]')
     return [
         (replace(kind, direction=direction), as_formula(component, key))
         for direction, component in zip(vocabulary.gravity_directions, raw, strict=True)
     ]
+
+
+def _vector_of(entry: Entry, key: str) -> Place:
+    raw = entry[key]
+    if not isinstance(raw, list | tuple) or len(raw) != 3:
+        raise InputError(f'{key} must be [x, y, z], as in [0, "-5 kN", 0]')
+    return tuple(as_formula(component, key) for component in raw)
 
 
 def _read_fixed(entry: Entry) -> bool | None:

@@ -13,6 +13,7 @@ from femcheck.custom.tables.parse_loads import parse_heat, parse_loads
 from femcheck.custom.tables.parse_places import read_line
 from femcheck.custom.tables.parse_read_outs import parse_read_out
 from femcheck.custom.tables.parse_section import parse_section
+from femcheck.custom.tables.parse_solid import parse_solid
 from femcheck.custom.tables.parse_supports import parse_contact, parse_support
 from femcheck.custom.tables.table_reading import (
     CURVE_KEYS,
@@ -31,10 +32,13 @@ from femcheck.custom.tables.table_reading import (
 from femcheck.custom.tables.typed_entries import (
     DimensionEntry,
     LoadEntry,
+    MeshEntry,
     ModelEntries,
     ModelOptions,
     Place,
     ReadOutEntry,
+    RegionEntry,
+    SolidEntry,
 )
 from femcheck.custom.tables.vocabulary import Vocabulary
 
@@ -53,10 +57,16 @@ MODEL_KEYS = (*MODEL_CHOICES, "thickness", *CURVE_KEYS, "stress_free_temperature
 def parse_model(tables: Mapping[str, object]) -> ModelEntries:
     """Parse the FE model among a case's tables. An error names its table, as in "load 2: "."""
     with within("model"):
-        options = _parse_options(tables.get("model", {}))
+        options = _parse_options(tables.get("model", {}), has_solid="solid" in tables)
     vocabulary = options.vocabulary
-    with within("section"):
-        unit, section = parse_section(tables.get("section"), vocabulary)
+    section: list[RegionEntry] | MeshEntry | list[SolidEntry]
+    with within(vocabulary.table):
+        if not vocabulary.is_solid:
+            unit, section = parse_section(tables.get("section"), vocabulary)
+        elif "section" in tables:
+            raise InputError("it takes the place of [section]; keep one")
+        else:
+            unit, section = parse_solid(tables["solid"])
     return ModelEntries(
         options=options,
         unit=unit,
@@ -101,9 +111,16 @@ def _parse_all_read_outs(raw_read_outs: object, vocabulary: Vocabulary) -> dict[
     return read_outs
 
 
-def _parse_options(raw: object) -> ModelOptions:
+def _parse_options(raw: object, has_solid: bool) -> ModelOptions:
     """Parse [model], which says what kind of analysis is wanted."""
     entry = as_entry(raw, MODEL_KEYS)
+    is_solid = str(entry.get("kind", "solid" if has_solid else "")).strip().lower() == "solid"
+    if is_solid != has_solid:
+        raise InputError('kind = "solid" goes with a [solid] table, and any other with a [section]')
+    if is_solid:
+        entry.pop("kind", None)
+        if "thickness" in entry:
+            raise InputError("thickness is for a plane section; a solid has its own")
     chosen = {
         key: read_choice(entry, key, choices, default=choices[0])
         for key, choices in MODEL_CHOICES.items()
@@ -111,7 +128,7 @@ def _parse_options(raw: object) -> ModelOptions:
     if "thickness" in entry and chosen["kind"] == "axisymmetric":
         raise InputError('thickness is for a plane section; add kind = "plane-stress"')
     return ModelOptions(
-        kind=chosen["kind"],
+        kind="solid" if is_solid else chosen["kind"],
         thickness=read_optional_formula(entry, "thickness"),
         plasticity=chosen["plasticity"],
         curve=read_curve(entry),

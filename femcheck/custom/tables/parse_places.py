@@ -1,15 +1,20 @@
 """Parses the keys by which a load, a support or a read-out says where on the section it is."""
 
+from collections.abc import Mapping
+
+from compare.errors import InputError, located, quote
 from femcheck.custom.tables.table_reading import (
     Entry,
+    as_entry,
     as_list,
+    as_pair,
     one_of,
     read_choice,
     read_pair,
     required,
 )
-from femcheck.custom.tables.typed_entries import Edges, Place, Where
-from femcheck.custom.tables.vocabulary import Vocabulary
+from femcheck.custom.tables.typed_entries import AxisEntry, Edges, Place, Where
+from femcheck.custom.tables.vocabulary import SOLID, Vocabulary
 
 
 def read_where(entry: Entry, vocabulary: Vocabulary) -> Where:
@@ -17,6 +22,11 @@ def read_where(entry: Entry, vocabulary: Vocabulary) -> Where:
     if "at" not in entry:
         return Where(edges=read_edges(entry, "on"))
     one_of(entry, ("on", "at"))  # refuses both together
+    if vocabulary.is_solid:
+        raise InputError(
+            "at cannot load or hold a solid, which would sink in at a point without limit; give on,"
+            " with a small face"
+        )
     return Where(point=read_pair(entry, "at", vocabulary.coordinates))
 
 
@@ -44,3 +54,23 @@ def read_line(entry: Entry, vocabulary: Vocabulary) -> tuple[Place, Place]:
 def turns_freely(entry: Entry) -> bool:
     """Say whether a held or displaced edge has rotation = "free", so that it may tilt."""
     return read_choice(entry, "rotation", ("held", "free"), default="held") == "free"
+
+
+def read_axis(entry: Entry) -> AxisEntry:
+    """Return a solid's `axis`: "x", "y" or "z", a direction, or { from, to }. By default it is z."""
+    if "axis" not in entry:
+        return AxisEntry()
+    if isinstance(entry["axis"], Mapping):
+        with located("axis: "):
+            return AxisEntry(None, read_line(as_entry(entry["axis"], ("from", "to")), SOLID))
+    return AxisEntry(parse_direction(entry["axis"], "axis"))
+
+
+def parse_direction(raw: object, key: str) -> Place:
+    """Parse "x", "y" or "z", or the three components of a direction."""
+    word = str(raw).strip().lower()
+    if word in SOLID.coordinates:
+        return tuple(float(word == name) for name in SOLID.coordinates)
+    if not isinstance(raw, list | tuple):
+        raise InputError(f'{key} {quote(raw)} must be "x", "y", "z" or a direction, as [1, 1, 0]')
+    return as_pair(raw, key, SOLID.coordinates)

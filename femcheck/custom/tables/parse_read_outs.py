@@ -11,7 +11,7 @@ from fem.failure_kinds import FAILURE_KINDS
 from fem.readouts import kinds
 from femcheck.cases.expressions import dimensions
 from femcheck.cases.expressions.dimensions import PhysicalDimension
-from femcheck.custom.tables.parse_places import read_edges, read_line
+from femcheck.custom.tables.parse_places import read_axis, read_edges, read_line
 from femcheck.custom.tables.table_reading import (
     Entry,
     as_entry,
@@ -21,7 +21,7 @@ from femcheck.custom.tables.table_reading import (
     read_optional_pair,
 )
 from femcheck.custom.tables.typed_entries import Edges, ReadOutEntry, Where
-from femcheck.custom.tables.vocabulary import Vocabulary
+from femcheck.custom.tables.vocabulary import WORDS_ABOUT_AN_AXIS, Vocabulary
 
 _LINE_KEYS = ("to", "part", "convention")  # of a stress classification line
 
@@ -47,18 +47,24 @@ READ_OUT_KEYS = ("at", "on", "from", "across", *_LINE_KEYS, "region", "angle", "
 
 def parse_read_out(raw: object, vocabulary: Vocabulary) -> ReadOutEntry:
     """Parse a read-out, and refuse any key that does not go with its kind and its place."""
-    entry = as_entry(raw, (*READ_OUT_KINDS, *READ_OUT_KEYS))
+    own_keys = ("axis",) if vocabulary.is_solid else ()
+    entry = as_entry(raw, (*READ_OUT_KINDS, *READ_OUT_KEYS, *own_keys))
     kind = one_of(entry, READ_OUT_KINDS)
     step = entry.pop("step", None)
     if isinstance(step, bool) or not isinstance(step, int | None):
         raise InputError("step must be a whole number, counted from 1")
     if kind == "load_factor":
         return _parse_load_factor(entry, step)
+    axis = {"axis": entry.pop("axis")} if "axis" in entry else {}
     place_key = _place_key(entry, kind)
     if "angle" in entry and not vocabulary.is_round:
         raise InputError("angle is for a round part; leave it out")
     choices = components_of(kind, place_key, vocabulary)
-    component = choices[read_choice(entry, kind, choices, vocabulary.hints)]
+    word = read_choice(entry, kind, choices, vocabulary.hints)
+    component = choices[word]
+    is_about_an_axis = vocabulary.is_solid and word in WORDS_ABOUT_AN_AXIS
+    if axis and not is_about_an_axis:
+        raise InputError(f"axis goes with radial, axial and hoop, not with {word}; leave it out")
     return ReadOutEntry(
         kind=kind,
         component=component,
@@ -76,6 +82,8 @@ def parse_read_out(raw: object, vocabulary: Vocabulary) -> ReadOutEntry:
         region=str(entry["region"]) if "region" in entry else None,
         angle=read_formula(entry, "angle"),
         step=step,
+        axis=read_axis(axis) if is_about_an_axis else None,
+        word=word,
     )
 
 
@@ -89,7 +97,7 @@ def components_of(kind: str, place_key: str, vocabulary: Vocabulary) -> Mapping[
         is_on_a_line = place_key in ("from", "across")
         return vocabulary.line_stresses if is_on_a_line else vocabulary.stresses
     if kind == "displacement":
-        if is_at_a_point:
+        if is_at_a_point or vocabulary.is_solid:
             return vocabulary.directions
         if vocabulary.is_round:
             return vocabulary.in_section | {"transverse": "transverse"}
@@ -145,7 +153,7 @@ def _dimension_of(kind: str, component: str) -> PhysicalDimension:
     if kind == "displacement":
         return dimensions.LENGTH
     if kind == "reaction":
-        is_a_moment = component in ("twist", "tilt")
+        is_a_moment = component in ("twist", "tilt", *kinds.TURNS)
         return PhysicalDimension(force=1, length=1) if is_a_moment else dimensions.FORCE
     if kind == "heat":
         return dimensions.POWER if component == "flow" else dimensions.TEMPERATURE

@@ -39,7 +39,7 @@ from femcheck.custom.tables.vocabulary import Vocabulary
 
 MOST_REGIONS = 20
 
-_MATERIAL_KEYS = ("material", *PROPERTIES, "thickness", *CURVE_KEYS)
+MATERIAL_KEYS = ("material", *PROPERTIES, "thickness", *CURVE_KEYS)
 _ELLIPSE_KEYS = ("centre", "diameter", "semi_axes", "edge")
 _SEMI_AXES = ("a", "b")  # as a message calls them
 
@@ -51,7 +51,7 @@ SECTION_KEYS = (
     "unit",
     "swap_axes",
     "regions",
-    *_MATERIAL_KEYS,
+    *MATERIAL_KEYS,
     *DRAWING_KEYS,
 )
 HOLE_KEYS = ("outline", *_ELLIPSE_KEYS)
@@ -66,7 +66,7 @@ def parse_section(raw: object, vocabulary: Vocabulary) -> tuple[str, list[Region
     entries = [as_entry(table, SECTION_KEYS) for table in as_list(raw, "it")]
     if len(entries) > MOST_REGIONS:
         raise InputError(f"give from 1 to {MOST_REGIONS}, each with an outline")
-    unit = _common_unit(entries)
+    unit = common_unit(entries)
     for entry in entries:
         stray_keys = entry.keys() & set(DRAWING_KEYS)
         if stray_keys and "drawing" not in entry:
@@ -77,7 +77,8 @@ def parse_section(raw: object, vocabulary: Vocabulary) -> tuple[str, list[Region
     return unit, _parse_regions(entries, vocabulary)
 
 
-def _common_unit(entries: list[Entry]) -> str:
+def common_unit(entries: list[Entry]) -> str:
+    """Return the one unit of length that the regions give; "" if none gives any."""
     units = {read_text(entry, "unit") for entry in entries} - {""}
     if len(units) > 1:
         raise InputError("its regions have different units; give them one")
@@ -108,25 +109,25 @@ def _parse_region(entry: Entry, name: str, edge_prefix: str, vocabulary: Vocabul
     holes = []
     for number, raw in enumerate(as_list(entry.get("holes"), "holes"), start=1):
         with located(f"hole {number}: "):
-            holes.append(_parse_hole(raw, f"{edge_prefix}hole {number}", vocabulary))
+            holes.append(parse_hole(raw, f"{edge_prefix}hole {number}", vocabulary))
     outline: Loop | DrawingEntry
     if "drawing" in entry:
         outline = parse_drawing(entry, vocabulary)
     else:
-        outline = _parse_loop(entry["outline"], f"{edge_prefix}edge", vocabulary)
-    return RegionEntry(name, outline, holes, _parse_material(entry, vocabulary))
+        outline = parse_loop(entry["outline"], f"{edge_prefix}edge", vocabulary)
+    return RegionEntry(name, outline, holes, parse_material(entry, vocabulary))
 
 
-def _parse_hole(raw: object, default_edge: str, vocabulary: Vocabulary) -> Loop:
+def parse_hole(raw: object, default_edge: str, vocabulary: Vocabulary) -> Loop:
     """Parse a hole: an outline, a circle or an ellipse. Its unnamed edges all share one name."""
     entry = as_entry(raw, HOLE_KEYS)
     if one_of(entry, ("outline", "centre")) == "centre":
         return _parse_ellipse(entry, default_edge, vocabulary)
     edge = read_text(entry, "edge") or default_edge
-    return _parse_loop(entry["outline"], edge, vocabulary, numbers_its_edges=False)
+    return parse_loop(entry["outline"], edge, vocabulary, numbers_its_edges=False)
 
 
-def _parse_loop(
+def parse_loop(
     raw: object, default_edge: str, vocabulary: Vocabulary, numbers_its_edges: bool = True
 ) -> Loop:
     """Parse a closed outline: a list of corners, or one table for a circle or an ellipse.
@@ -189,16 +190,17 @@ def _parse_mesh(entries: list[Entry], vocabulary: Vocabulary, has_unit: bool) ->
     region_materials = {}
     for name, raw in as_named_lines(entry.get("regions"), "section.regions"):
         with located(f"regions.{name}: "):
-            region_materials[name] = _parse_material(as_entry(raw, _MATERIAL_KEYS), vocabulary)
+            region_materials[name] = parse_material(as_entry(raw, MATERIAL_KEYS), vocabulary)
     return MeshEntry(
         file=read_text(entry, "mesh"),
         swap_axes=read_boolean(entry, "swap_axes"),
-        material=_parse_material(entry, vocabulary),
+        material=parse_material(entry, vocabulary),
         regions=region_materials,
     )
 
 
-def _parse_material(entry: Entry, vocabulary: Vocabulary) -> MaterialEntry:
+def parse_material(entry: Entry, vocabulary: Vocabulary) -> MaterialEntry:
+    """Parse what a region says of its own material and thickness."""
     if "thickness" in entry and vocabulary.is_round:
         raise InputError('thickness is for a plane section; add kind = "plane-stress" to [model]')
     return MaterialEntry(

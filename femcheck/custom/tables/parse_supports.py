@@ -3,6 +3,7 @@
 from compare.errors import InputError
 from femcheck.custom.tables.parse_places import as_edges, read_where, turns_freely
 from femcheck.custom.tables.table_reading import (
+    Entry,
     as_entry,
     as_list,
     read_choice,
@@ -10,7 +11,7 @@ from femcheck.custom.tables.table_reading import (
     read_optional_formula,
     required,
 )
-from femcheck.custom.tables.typed_entries import ContactEntry, SupportEntry
+from femcheck.custom.tables.typed_entries import ContactEntry, SupportEntry, Where
 from femcheck.custom.tables.vocabulary import Vocabulary
 
 SUPPORT_KEYS = ("on", "at", "hold", "rotation")
@@ -25,13 +26,28 @@ def parse_support(raw: object, vocabulary: Vocabulary) -> SupportEntry:
     Besides a direction, `hold` may be "both" (it cannot move at all), "round" (it stays round, but
     moves along the axis), "normal" (it slides along itself) or "plane" (it stays plane).
     """
-    entry = as_entry(raw, SUPPORT_KEYS)
+    entry = as_entry(raw, (*SUPPORT_KEYS, "along") if vocabulary.is_solid else SUPPORT_KEYS)
     typed_hold = read_choice(entry, "hold", vocabulary.holds, vocabulary.hints)
     hold = vocabulary.holds[typed_hold]
+    if "along" in entry:
+        return _parse_held_line(entry, hold)
     where = read_where(entry, vocabulary)
     if hold in ("normal", "plane") and (where.point or "rotation" in entry):
         raise InputError(f'hold = "{hold}" is for a whole edge; give on, with no at or rotation')
     return SupportEntry(where, hold, turns_freely(entry))
+
+
+def _parse_held_line(entry: Entry, hold: str) -> SupportEntry:
+    """Parse a support on the line along which two faces of a solid meet."""
+    sides = as_list(entry["along"], "along")
+    if len(sides) != 2:
+        raise InputError(
+            'along takes the two faces that meet in a line, as along = ["top", "side"]'
+        )
+    if entry.keys() - {"along", "hold"} or hold in ("normal", "plane"):
+        raise InputError('along goes with hold = "x", "y", "z" or "all", and with no other key')
+    first, second = (as_edges(side, "along") for side in sides)
+    return SupportEntry(Where(edges=first), hold, turns_freely=False, meeting=second)
 
 
 def parse_contact(raw: object) -> ContactEntry:

@@ -80,11 +80,13 @@ def as_formula(raw: object, what: str) -> Formula:
     return raw
 
 
-def as_pair(raw: object, what: str, names: tuple[str, str]) -> Place:
-    """Return two formulas, such as a point's coordinates. A message calls them by `names`."""
-    if not isinstance(raw, list | tuple) or len(raw) != 2:
+def as_pair(raw: object, what: str, names: tuple[str, ...]) -> Place:
+    """Return a formula for each of the `names`, such as a point's two or three coordinates."""
+    if not isinstance(raw, list | tuple) or len(raw) != len(names):
+        if len(names) == 3:
+            raise InputError(f'{what} must be [x, y, z], as in ["d/2", 0, 0]')
         raise InputError(f'{what} must be a pair [{", ".join(names)}], as in ["d/2", 0]')
-    return as_formula(raw[0], names[0]), as_formula(raw[1], names[1])
+    return tuple(map(as_formula, raw, names))
 
 
 def as_flag(raw: object) -> bool:
@@ -141,13 +143,13 @@ def read_optional_formula(entry: Entry, key: str) -> Formula | None:
     return as_formula(entry[key], key) if key in entry else None
 
 
-def read_pair(entry: Entry, key: str, names: tuple[str, str]) -> Place:
+def read_pair(entry: Entry, key: str, names: tuple[str, ...]) -> Place:
     """Return the two formulas under a required key. A message calls them by `names`."""
     raw = required(entry, key, f"add {key} = [{', '.join(names)}]")
     return as_pair(raw, key, names)
 
 
-def read_optional_pair(entry: Entry, key: str, names: tuple[str, str]) -> Place | None:
+def read_optional_pair(entry: Entry, key: str, names: tuple[str, ...]) -> Place | None:
     """Return the two formulas under a key, or None if the key is left out."""
     return as_pair(entry[key], key, names) if key in entry else None
 

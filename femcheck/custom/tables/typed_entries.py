@@ -4,16 +4,16 @@ An "entry" is one table of the case file, with its keys checked. No value is wor
 is still a `Formula`, such as "d/2", until `problem/build_setup.py` evaluates it for a case.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from femcheck.cases.expressions import dimensions
 from femcheck.cases.expressions.dimensions import PhysicalDimension
-from femcheck.custom.tables.vocabulary import FLAT, ROUND, LoadKind, Vocabulary
+from femcheck.custom.tables.vocabulary import FLAT, ROUND, SOLID, LoadKind, Vocabulary
 
 Formula = str | float  # an expression, or a value, as it was typed
-Place = tuple[Formula, Formula]  # a point, (r, z) or (x, y); or another pair of formulas
-Edges = tuple[str, ...]  # the names of edges of the section
+Place = tuple[Formula, ...]  # a point: (r, z), (x, y) or (x, y, z); or another pair of formulas
+Edges = tuple[str, ...]  # the names of edges of the section, or of faces of a solid
 
 # The material properties that a region may give, each with its dimension.
 PROPERTIES = {
@@ -43,7 +43,7 @@ class CurveEntry:
 class ModelOptions:
     """The table [model], which says what kind of analysis is wanted."""
 
-    kind: str = "axisymmetric"  # or plane-stress, or plane-strain
+    kind: str = "axisymmetric"  # or plane-stress, plane-strain or solid
     thickness: Formula | None = None  # of a plane section
     plasticity: str = "none"  # or perfect, or hardening
     curve: CurveEntry | None = None  # of the case's own material
@@ -54,8 +54,8 @@ class ModelOptions:
 
     @property
     def vocabulary(self) -> Vocabulary:
-        """The vocabulary of this kind of model: a round part's, or a flat part's."""
-        return ROUND if self.kind == "axisymmetric" else FLAT
+        """The vocabulary of this kind of model: a round part's, a flat part's or a solid's."""
+        return {"axisymmetric": ROUND, "solid": SOLID}.get(self.kind, FLAT)
 
 
 @dataclass(frozen=True)
@@ -152,6 +152,51 @@ class MeshEntry:
 
 
 @dataclass(frozen=True)
+class ShapeEntry:
+    """One of the shapes that a solid is built from. Its mappings are by key, as typed."""
+
+    kind: str  # box, cylinder, sphere, extrude, revolve or sweep
+    operation: str  # add, cut or keep
+    face: str  # the name of the faces that it leaves; "" for none
+    points: Mapping[str, Place]
+    directions: Mapping[str, Place]
+    sizes: Mapping[str, Formula]  # its lengths and angles
+    outline: Loop | None
+    holes: list[Loop]
+
+
+@dataclass(frozen=True)
+class FilletEntry:
+    """A radius along the line on which two sets of a solid's faces meet."""
+
+    between: tuple[Edges, Edges]
+    radius: Formula
+    face: str  # its name
+
+
+@dataclass(frozen=True)
+class SolidEntry:
+    """One [solid] table: a body of one material, from a STEP file or from shapes."""
+
+    name: str
+    file: str  # "" if it has shapes
+    pick: int  # one of the file's solids, counted from 1; 0 for all
+    shapes: list[ShapeEntry]
+    # The faces that get each name: each by a point near it, or by a label such as "face 4".
+    faces: Mapping[str, list[Place | str]]
+    fillets: list[FilletEntry]
+    material: MaterialEntry
+
+
+@dataclass(frozen=True)
+class AxisEntry:
+    """An axis in a solid: a direction from the origin, or the line through two points."""
+
+    direction: Place | None = (0, 0, 1)
+    line: tuple[Place, Place] | None = None
+
+
+@dataclass(frozen=True)
 class Where:
     """The place of a load, a support or a read-out. With nothing set, it is the whole section."""
 
@@ -172,6 +217,8 @@ class LoadEntry:
     turns_freely: bool  # whether a displaced edge may tilt
     steps: tuple[Formula, ...] = ()  # the factor on its value at the end of each load step
     is_fixed: bool | None = None  # whether a load factor leaves it as it is; None if not said
+    vector: Place = ()  # of a bearing force, whose `value` is then its size
+    axis: AxisEntry | None = None  # of a solid's spin
 
 
 @dataclass(frozen=True)
@@ -197,6 +244,7 @@ class SupportEntry:
     where: Where
     hold: str  # in the engine's words: x, y, both, round, normal or plane; see `Vocabulary.holds`
     turns_freely: bool  # whether the held edge may tilt
+    meeting: Edges = ()  # in a solid: only the line on which its faces meet these is held
 
 
 @dataclass(frozen=True)
@@ -226,6 +274,8 @@ class ReadOutEntry:
     region: str | None = None  # the side that is meant, where two regions meet
     angle: Formula = 0  # round the axis
     step: int | None = None  # the load step, counted from 1
+    axis: AxisEntry | None = None  # in a solid: about which the component is radial, axial or hoop
+    word: str = ""  # for the component, as the case has it
 
 
 @dataclass(frozen=True)
@@ -242,10 +292,15 @@ class ModelEntries:
 
     options: ModelOptions
     unit: str  # of the section's plain numbers; "" if it gives none
-    section: list[RegionEntry] | MeshEntry
+    section: list[RegionEntry] | MeshEntry | list[SolidEntry]  # the part's shape and materials
     supports: list[SupportEntry]
     loads: list[LoadEntry]
     heat: list[HeatEntry]
     contacts: list[ContactEntry]
     read_outs: dict[str, ReadOutEntry]  # by name
     dimensions: list[DimensionEntry]
+
+    @property
+    def regions(self) -> Sequence[RegionEntry | SolidEntry]:
+        """The tables of the part's regions; none, for a mesh file."""
+        return [] if isinstance(self.section, MeshEntry) else self.section

@@ -1,8 +1,9 @@
 """The words that a custom case uses for directions, loads and stresses.
 
-A round (axisymmetric) part has radial, axial and hoop; a flat (plane) part has x, y and z. The FE
-engine has one set of keys for both: "x", "y" and "z" for directions, and "xx", "xy" and the like
-for stresses. The two vocabularies, ROUND and FLAT, translate between a case and the engine.
+A round (axisymmetric) part has radial, axial and hoop; a flat (plane) part and a solid have x, y
+and z. The FE engine has one set of keys for all: "x", "y" and "z" for directions, and "xx", "xy"
+and the like for stresses. The vocabularies ROUND, FLAT and SOLID translate between a case and the
+engine.
 """
 
 from collections.abc import Mapping
@@ -14,7 +15,7 @@ from femcheck.cases.expressions.dimensions import PhysicalDimension
 
 Action = Literal[
     "pressure", "traction", "force", "displacement", "moment", "torque", "bending_moment",
-    "transverse_force", "spin", "gravity", "temperature", "preload",
+    "transverse_force", "spin", "gravity", "temperature", "preload", "bearing_force",
 ]  # fmt: skip
 
 # The loads whose key starts with a direction, as axial_force does.
@@ -31,7 +32,9 @@ class LoadKind:
 
     action: Action
     dimension: PhysicalDimension  # of its value
-    direction: str = ""  # "x", "y", or "transverse" to a round part's axis; "" if it needs none
+    direction: str = (
+        ""  # "x", "y", "z", or "transverse" to a round part's axis; "" if it needs none
+    )
 
     @property
     def acts_everywhere(self) -> bool:
@@ -65,7 +68,7 @@ class Vocabulary:
     """
 
     part: str  # the kind of part, as a message calls it
-    coordinates: tuple[str, str]
+    coordinates: tuple[str, ...]
     directions: Mapping[str, str]
     resultant_loads: Mapping[str, LoadKind]  # by key: those that only this kind of part takes
     stresses: Mapping[str, str]
@@ -79,8 +82,25 @@ class Vocabulary:
         return self.coordinates == ("r", "z")
 
     @property
+    def is_solid(self) -> bool:
+        """Whether the part is a solid, and no section."""
+        return len(self.coordinates) == 3
+
+    @property
+    def edge(self) -> str:
+        """What a named piece of the part's surface is called."""
+        return "face" if self.is_solid else "edge"
+
+    @property
+    def table(self) -> str:
+        """The table of a case that has the part's shape."""
+        return "solid" if self.is_solid else "section"
+
+    @property
     def in_section(self) -> dict[str, str]:
-        """The two directions that lie in the section's plane."""
+        """The directions in which loads and supports act: a section's two, or a solid's three."""
+        if self.is_solid:
+            return {name: name for name in self.coordinates}
         return {word: way for word, way in self.directions.items() if way != "z"}
 
     @property
@@ -90,18 +110,20 @@ class Vocabulary:
         Besides a direction, they are "both" (it cannot move at all), "normal" (it slides along
         itself), "plane" (it stays plane) and "round" (it stays round, but moves along the axis).
         """
+        if self.is_solid:  # which calls "both" "all"
+            return self.in_section | {"all": "both", "normal": "normal", "plane": "plane"}
         holds = self.in_section | {name: name for name in ("both", "normal", "plane")}
         if self.is_round:
             holds["round"] = "round"
         return holds
 
     @property
-    def gravity_directions(self) -> tuple[str, str]:
-        """The engine's directions for gravity's two components.
+    def gravity_directions(self) -> tuple[str, ...]:
+        """The engine's directions for gravity's components.
 
         A round part's first one is across the axis.
         """
-        return ("transverse" if self.is_round else "x", "y")
+        return ("transverse", "y") if self.is_round else self.coordinates
 
     @property
     def loads(self) -> dict[str, LoadKind]:
@@ -122,6 +144,8 @@ class Vocabulary:
     @property
     def line_stresses(self) -> dict[str, str]:
         """The stresses on a stress classification line, where two are named after the line."""
+        if self.is_solid:  # in which a line has no one normal
+            return dict(self.stresses)
         line_words = {"xx": "along", "yy": "normal"}
         return {line_words.get(measure, word): measure for word, measure in self.stresses.items()}
 
@@ -203,3 +227,37 @@ FLAT = Vocabulary(
         "torque": "moment",
     },
 )
+
+# A solid's words for what is read about an axis, with the engine's, which are a round part's.
+STRESSES_ABOUT_AN_AXIS = {
+    word: measure for word, measure in ROUND.stresses.items() if word not in _INVARIANTS
+}
+SOLID = Vocabulary(
+    part="a solid",
+    coordinates=("x", "y", "z"),
+    directions={"x": "x", "y": "y", "z": "z", **ROUND.directions},
+    resultant_loads={
+        **{f"{name}_moment": LoadKind("moment", _MOMENT, name) for name in "xyz"},
+        "bearing_force": LoadKind("bearing_force", dimensions.FORCE),
+    },
+    stresses={
+        **{invariant: invariant for invariant in _INVARIANTS},
+        **{name: 2 * name for name in "xyz"},
+        **{name: name for name in ("xy", "yz", "xz")},
+        **{word: measure for word, measure in STRESSES_ABOUT_AN_AXIS.items() if word != "shear"},
+        "radial_axial_shear": "xy",
+    },
+    rotations={name: f"about {name}" for name in "xyz"},
+    reactions={f"{name}_moment": f"about {name}" for name in "xyz"},
+    corrections={
+        "both": "all",
+        "shear": "xy",
+        "twist": "z",
+        "axial_force": "z_force",
+        "transverse_force": "x_force",
+        "torque": "z_moment",
+        "bending_moment": "x_moment",
+        "moment": "z_moment",
+    },
+)
+WORDS_ABOUT_AN_AXIS = (*ROUND.directions, *STRESSES_ABOUT_AN_AXIS, "radial_axial_shear")

@@ -1,0 +1,144 @@
+"""Where a solid's mesh must be finer, from how its solution changed between two degrees.
+
+A cell matters in two ways. Its share of the change in strain energy is its share of the error in
+the part's stiffness. And its change of stress is felt at a *focus*, which is a place where a stress
+is read, the less the further off it is.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fem.analyses.convergence import PEAK, Reading
+from fem.analyses.result import Result
+from fem.arrays import Floats, Indices, determinant
+from fem.geometry.outline import Point
+from fem.mesh.element import lagrange
+from fem.mesh.reference_cells import TETRAHEDRON
+from fem.solids.solid import SolidSeed
+
+# A cell is sampled near its corners and the middles of its edges.
+_SAMPLES = 0.25 + 0.85 * (lagrange(TETRAHEDRON, 2).doflocs - 0.25)
+_CELLS_AT_ONCE = 1000
+_SETTLED = 0.25  # of its target: a value that has changed by less asks for no finer mesh
+_STIFF_ENOUGH = 0.3 * PEAK  # a smaller change in the energy leaves a stress alone
+_OF_THE_ENERGY = 0.75  # the cells with this share of the change are made smaller
+_DECAY = 4  # the power of the distance by which a cell's error dies away
+_OF_THE_WORST = 0.2  # of the error that is felt most at a focus: a cell with less is left
+_SHRINKING = 2.0  # of the size of a cell that is made smaller
+_AT_A_FOCUS = 2.4  # the same, of the cell that matters most there
+_NEW_CELLS = 7  # that such a cell is taken to add, with those that grade up to it
+
+
+class Focus(NamedTuple):
+    """A value that one solve gave, with the places at which it was read: none, for a total."""
+
+    reading: Reading
+    places: Sequence[Point] = ()
+
+
+class Watched(NamedTuple):
+    """What is kept of one solve, to compare with that of the next degree."""
+
+    values: Sequence[Focus]
+    stresses: Floats  # [result, cell, sample, 6]
+    # Each field whose square is an energy, as [cell, sample, component], with each sample's weight.
+    energies: Sequence[Floats]
+    positions: Floats  # [cell, sample, coordinate]
+    sizes: Floats  # of each cell: the mean of its edges
+
+
+def watched(
+    results: Sequence[Result], values: Sequence[Focus], mode: Result | None = None
+) -> Watched:
+    """Sample the results at the end of each step, and the shape of any buckling mode."""
+    space = results[0].space
+    body = results[0].body
+    count = len(space.cells)
+    sampled = [*results, mode] if mode else results
+    stresses = np.empty((len(sampled), count, len(_SAMPLES), 6))
+    gradients = np.zeros((count, len(_SAMPLES), 3))
+    positions = np.empty((count, len(_SAMPLES), 3))
+    volumes = np.empty((count, len(_SAMPLES)))
+    for cells in np.array_split(np.arange(count), 1 + count // _CELLS_AT_ONCE):
+        probe = space.probe_each(_SAMPLES, cells)
+        shape = (len(cells), len(_SAMPLES))
+        positions[cells] = probe.position.reshape(*shape, 3)
+        volumes[cells] = np.abs(determinant(probe.jacobian)).reshape(shape)
+        for number, result in enumerate(sampled):
+            stresses[number, cells] = result.stresses(probe).reshape(*shape, 6)
+        if heat := results[-1].heat:
+            gradients[cells] = probe.with_slopes(heat.temperature)[:, 1:].reshape(*shape, 3)
+    all_cells = np.arange(count)[:, None]
+    energies = list(
+        stresses * np.sqrt(volumes / body.property_of("youngs_modulus", all_cells))[..., None]
+    )
+    energies.append(
+        gradients * np.sqrt(volumes * body.property_of("conductivity", all_cells))[..., None]
+    )
+    if mode:  # whose size and sign mean nothing
+        sizes = np.abs(energies[-2])
+        energies[-2] = sizes / np.linalg.norm(sizes)
+    ends = space.corners[:, TETRAHEDRON.edges]
+    sizes = np.linalg.norm(ends[:, :, 1] - ends[:, :, 0], axis=2).mean(axis=1)
+    return Watched(values, stresses[: len(results)], energies, positions, sizes)
+
+
+def finer_seeds(before: Watched, after: Watched, further_cells: float) -> list[SolidSeed]:
+    """Seeds for a mesh with up to about so many further cells, where they will do most good."""
+    bounded = [
+        pair
+        for pair in zip(before.values, after.values, strict=True)
+        if not pair[1].reading.singular
+    ]
+    unsettled = [last for first, last in bounded if not _is_settled(first.reading, last.reading)]
+    unsettled = unsettled or [last for _, last in bounded]
+    changes = np.linalg.norm(after.stresses - before.stresses, axis=3).max(axis=0)
+    queues = [_near_a_focus(after, changes, focus) for focus in unsettled if focus.places]
+    seeds = []
+    for focus in unsettled:
+        for place in focus.places:
+            nearest = np.linalg.norm(after.positions - place, axis=2).min(axis=1).argmin()
+            size = float(after.sizes[nearest]) / _AT_A_FOCUS
+            if all(np.linalg.norm(np.subtract(place, x.point)) > size for x in seeds):
+                seeds.append(SolidSeed(place, size, size))
+    reads_a_total = any(not focus.places for focus in unsettled)
+    for first, last in zip(before.energies, after.energies, strict=True):
+        errors = ((last - first) ** 2).sum(axis=(1, 2))
+        least = 0.1 * _STIFF_ENOUGH if reads_a_total else _STIFF_ENOUGH
+        if errors.sum() > least * (last**2).sum():
+            order = np.argsort(-errors)
+            queues.append(
+                order[: 1 + np.searchsorted(errors[order].cumsum(), _OF_THE_ENERGY * errors.sum())]
+            )
+    if not queues:
+        return seeds
+    # The queues take turns, so that each gets its worst cells before the allowance runs out.
+    turns = np.concatenate([np.arange(len(queue)) / max(len(queue), 1) for queue in queues])
+    cells = list(dict.fromkeys(np.concatenate(queues)[np.argsort(turns, kind="stable")].tolist()))
+    allowed = max(1, int(further_cells / _NEW_CELLS))
+    seeds = seeds[: max(1, allowed // 4)]
+    for cell in cells[:allowed]:
+        size = float(after.sizes[cell])
+        worst = after.positions[cell, changes[cell].argmax()]
+        place = (worst + after.positions[cell].mean(axis=0)) / 2
+        seeds.append(SolidSeed(tuple(place.tolist()), size / _SHRINKING, 0.4 * size))
+    return seeds
+
+
+def _is_settled(first: Reading, last: Reading) -> bool:
+    wanted = last.target * max(abs(last.value), last.scale)
+    return max(abs(last.value - first.value), last.doubt / 3) < _SETTLED * wanted
+
+
+def _near_a_focus(after: Watched, changes: Floats, focus: Focus) -> Indices:
+    """The cells whose errors are felt most at a focus, the worst first."""
+    distances = np.full(len(after.sizes), np.inf)
+    for place in focus.places:
+        distances = np.minimum(
+            distances, np.linalg.norm(after.positions - place, axis=2).min(axis=1)
+        )
+    felt = changes.max(axis=1) * (after.sizes / (after.sizes + distances)) ** _DECAY
+    order = np.argsort(-felt)
+    return order[felt[order] >= _OF_THE_WORST * felt.max()]
