@@ -11,6 +11,7 @@ from dataclasses import replace
 from fem.export.deck import Export, fine_enough
 from fem.parts.load_factors import FailureEvent, events_of
 from fem.parts.problem import Problem
+from fem.parts.section_problem import as_section_problem
 from fem.parts.study import fitted_failure, fitted_model
 from fem.physics.model import Model, scaled
 
@@ -33,7 +34,7 @@ def export_of(problem: Problem, refined: bool = True) -> Export:
         model, remarks = _beyond_failure(collapses[0], problem)
     if refined and problem.part.refinable:
         model = fine_enough(model)
-    return Export(model, problem.points, remarks, problem.stress_free)
+    return Export(model, as_section_problem(problem).points, remarks, problem.stress_free)
 
 
 def _beyond_failure(event: FailureEvent, problem: Problem) -> tuple[Model, list[str]]:

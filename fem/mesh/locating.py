@@ -101,7 +101,7 @@ class Locator:
         return local
 
     def _first_guess(self, cells: Indices, points: Floats) -> tuple[Floats, Indices]:
-        """The local coordinates in the straight cells, and the points that Newton's method needs."""
+        """The local coordinates in the straight cells, and the points that must be iterated."""
         offsets = points - self._space.corners[cells, 0]
         local: Floats = np.einsum("nij,nj->ni", self._to_straight_local[cells], offsets)
         return local, np.flatnonzero(

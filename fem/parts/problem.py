@@ -4,8 +4,8 @@ A custom case makes one of its tables, and the built-in tube and undercut make t
 problem makes the `Model` on each mesh; solution.py solves that, and study.py converges it.
 `section_problem.py` and `solid_problem.py` have the two kinds.
 
-An *edge* is a named boundary: that of a section, or a face of a solid. A *spot* is a ring or a point
-of a section that is loaded or held. A *read-out* is one number that is read from the solution.
+An *edge* is a named boundary: that of a section, or a face of a solid. A *spot* is a ring or a
+point of a section that is loaded or held. A *read-out* is one number read from the solution.
 """
 
 from abc import ABC, abstractmethod

@@ -96,7 +96,7 @@ def finer_seeds(before: Watched, after: Watched, further_cells: float) -> list[S
     unsettled = unsettled or [last for _, last in bounded]
     changes = np.linalg.norm(after.stresses - before.stresses, axis=3).max(axis=0)
     queues = [_near_a_focus(after, changes, focus) for focus in unsettled if focus.places]
-    seeds = []
+    seeds: list[SolidSeed] = []
     for focus in unsettled:
         for place in focus.places:
             nearest = np.linalg.norm(after.positions - place, axis=2).min(axis=1).argmin()

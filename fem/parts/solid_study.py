@@ -153,7 +153,7 @@ def _finer(
         return None
     further_cells = wanted_cells - cells
     for _ in range(3):
-        all_seeds = [*seeds, *finer_seeds(*watched, further_cells)]
+        all_seeds = [*seeds, *finer_seeds(watched[0], watched[1], further_cells)]
         if len(all_seeds) == len(seeds):
             return None
         try:

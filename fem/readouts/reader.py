@@ -1,4 +1,4 @@
-"""What takes the read-outs from a result. `section_reader.py` and `solid_reader.py` have the two."""
+"""What takes the read-outs from a result: `section_reader.py` or `solid_reader.py`."""
 
 from abc import ABC, abstractmethod
 

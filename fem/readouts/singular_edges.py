@@ -160,7 +160,7 @@ def _cause(
 
 
 def _held(supports: Sequence[AnySupport], normals: Floats) -> Floats:
-    """The projection on the directions that are held, at points with those normals: [point, 3, 3]."""
+    """The projection [point, 3, 3] on the directions held, at points with those normals."""
     held = np.zeros((len(normals), 3, 3))
     for support in supports:
         if not isinstance(support, Support):

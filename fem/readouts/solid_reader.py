@@ -300,9 +300,8 @@ class SolidReader(Reader):
                 fitted = linearize(self.solved, lines[usable], _POINTS_ON_A_TRIED_LINE)
                 on_surfaces = np.stack([at_starts.stresses[usable], fitted.at_ends[:, 1]], axis=1)
                 # On a singular edge, the stress on the surface has no value.
-                is_unknown = self.singular_nodes[self.solved.space.cells[fitted.end_cells]].any(
-                    axis=2
-                )
+                end_nodes = self.solved.space.cells[fitted.end_cells]
+                is_unknown = np.asarray(self.singular_nodes[end_nodes].any(axis=2))
                 is_unknown |= read_out.convention == "asme"
                 on_surfaces = np.where(is_unknown[..., None], fitted.membrane[:, None], on_surfaces)
                 values = _line_measures(read_out, fitted, _parts_of(read_out, fitted, on_surfaces))
@@ -352,7 +351,7 @@ def measure_of(read_out: StressReadOut, stresses: Floats, positions: Floats) -> 
 
 
 def _parts_of(read_out: LineStress | WorstLine, fitted: SolidLines, on_surfaces: Floats) -> Floats:
-    """The stresses [line, end, 6] of which a line's worse is read; alike at both, but for one part."""
+    """The stresses [line, end, 6] of the part that is read. Only their sum has two values."""
     if read_out.part == "membrane":
         return fitted.membrane[:, None].repeat(2, axis=1)
     if read_out.part == "bending":

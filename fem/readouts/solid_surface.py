@@ -107,7 +107,7 @@ class SolidSurface:
         return np.array(sides, dtype=np.int64), np.reshape(places, (-1, 2))
 
     def exits(self, starts: Floats, directions: Floats) -> Floats:
-        """How far each ray runs in the metal before it leaves it; infinite if it finds no way out."""
+        """How far each ray runs before it leaves the metal; infinite if it finds no way out."""
         depths = np.full(len(starts), np.inf)
         for first in range(0, len(starts), _RAYS_AT_ONCE):
             batch = slice(first, first + _RAYS_AT_ONCE)

@@ -23,6 +23,7 @@ from fem.mesh.section_shape import mean_thickness
 from fem.parts.solution import Solution
 from fem.readouts.kinds import MEASURES
 from fem.readouts.reader import Reader
+from fem.readouts.section_reader import as_section_reader
 from femcheck.cases.check import Allowance, Explanation, Solved
 from femcheck.cases.expressions.scope import Scope
 from femcheck.cases.settings import required_safety_factor
@@ -255,6 +256,7 @@ def _add_part_margin(
 
 def _greatest_tension(reader: Reader, region: str) -> Tension:
     """Find a region's greatest tension in one step, clear of singular corners and point loads."""
+    reader = as_section_reader(reader)  # SOLID-TODO
     space = reader.result.space
     probe = space.probe_each(_CELL_NODES, space.mesh.named_regions[region])
     stresses = reader.result.stresses_round(probe, QUARTERS)  # [angle round the axis, point, 6]

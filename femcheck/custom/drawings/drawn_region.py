@@ -22,7 +22,13 @@ from femcheck.cases.values.measures import read_measure
 from femcheck.custom.drawings.drawing_question import DrawingQuestionError, sketch_of_candidates
 from femcheck.custom.drawings.drawing_remarks import Remarks
 from femcheck.custom.tables.table_reading import within
-from femcheck.custom.tables.typed_entries import DrawingEntry, ModelEntries, Place, Where
+from femcheck.custom.tables.typed_entries import (
+    DrawingEntry,
+    ModelEntries,
+    Place,
+    RegionEntry,
+    Where,
+)
 
 _NEAR = 0.05  # of the section's size: a point that names an edge must be this near to it
 _ON_THE_EDGE = 1e-3  # of that size: a pair of numbers this near was surely meant as a point
@@ -150,7 +156,7 @@ def _names_left_to_layers(typed: DrawingEntry, entries: ModelEntries) -> tuple[s
     pairs += [entry.across for entry in entries.read_outs.values() if entry.across]
     for one_side, other_side in pairs:
         names += [*one_side, *other_side]
-    regions = entries.section if isinstance(entries.section, list) else []
+    regions = [region for region in entries.regions if isinstance(region, RegionEntry)]
     defined = {name.lower() for name in typed.edges}
     for region in regions:
         if isinstance(region.outline, DrawingEntry):
@@ -204,7 +210,7 @@ def _typed_places(entries: ModelEntries) -> list[Place]:
     for line in lines:
         if line:
             places += line
-    regions = entries.section if isinstance(entries.section, list) else []
+    regions = [region for region in entries.regions if isinstance(region, RegionEntry)]
     for region in regions:
         for loop in (region.outline, *region.holes):
             if isinstance(loop, list):

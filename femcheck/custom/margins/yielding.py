@@ -17,7 +17,9 @@ from typing import NamedTuple
 
 from fem.parts.load_levels import ASSEMBLY, FIXED_LOADS, LoadLevel
 from fem.parts.study import StudyOutcome
-from fem.readouts.reader import FoundStress, Reader
+from fem.readouts.found_stress import FoundStress
+from fem.readouts.reader import Reader
+from fem.readouts.section_reader import as_section_reader
 from fem.readouts.wall_stress import WallStress, wall_stresses
 from femcheck.custom.problem.setup import Setup
 
@@ -101,7 +103,9 @@ class Yielding:
         """Return the wall stresses of one result, of all three kinds. They are found only once."""
         if reader not in self._walls_by_reader:
             spots = self.setup.spots.values()
-            self._walls_by_reader[reader] = wall_stresses(reader, self.strengths, spots)
+            self._walls_by_reader[reader] = wall_stresses(
+                as_section_reader(reader), self.strengths, spots
+            )
         return self._walls_by_reader[reader]
 
     def notch_stress_over_yield(self) -> float:

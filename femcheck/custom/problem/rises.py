@@ -23,8 +23,6 @@ from femcheck.custom.tables.typed_entries import Formula
 # The decimals that are kept of a difference of temperatures, so that 68 °F is no rise above 20 °C.
 TEMPERATURE_DECIMALS = 9
 
-# Where each is tried, as shares of its length: near its ends, but not on them, as a formula may
-# jump exactly there.
 _SAME_ZERO = 1e-6  # the share within which a temperature's zero is that of a scale
 _ADD_THE_KEY = f'add {STRESS_FREE} = "20 °C", or your own, to [model]'
 

@@ -41,8 +41,9 @@ from femcheck.custom.tables.typed_entries import (
     Where,
 )
 
-# Where a temperature that varies is tried.
 _MOST_SEGMENTS = 12  # on which a temperature that varies is tried
+# Where each is tried, as shares of its length: near its ends, but not on them, as a formula may
+# jump exactly there.
 _TRIAL_SHARES = (0.02, 0.4, 0.98)
 _MOST_POINTS = 60  # of a solid
 

@@ -25,9 +25,11 @@ from fem.mesh import section_shape
 from fem.parts.solution import Solution
 from fem.readouts.contact_readouts import contact_states_of
 from fem.readouts.field import Field, array_name, section_field, skin_field
+from fem.readouts.found_stress import FoundStress
 from fem.readouts.kinds import MEASURES, AtPoint, LineStress, PeakStress, StressReadOut, WorstLine
 from fem.readouts.lines import Line
-from fem.readouts.reader import FoundStress, Reader
+from fem.readouts.reader import Reader
+from fem.readouts.section_reader import as_section_reader
 from femcheck.cases.check import Explanation
 from femcheck.cases.expressions import dimensions
 from femcheck.cases.expressions.dimensions import kind_with
@@ -175,7 +177,7 @@ def _label(names: Sequence[str]) -> str:
 
 def _line_plot(read_line: _ReadLine, names: Sequence[str], setup: Setup, inputs: Inputs) -> Plot:
     """Plot the stress along the line of the read-outs with those names."""
-    reader = read_line.reader
+    reader = as_section_reader(read_line.reader)
     linearized = reader.at_angle(read_line.angle).sections(read_line.line, read_line.region)[0]
     return through_wall_plot(
         f"Stress along the line of {', '.join(names)}",
@@ -209,7 +211,9 @@ def _colour_limit(
 
     For any other section it is None, and the bar reaches the greatest stress.
     """
-    may_be_singular = len(reader.singular) > 0 or len(solution.model.materials) > 1
+    may_be_singular = (
+        len(as_section_reader(reader).singular) > 0 or len(solution.model.materials) > 1
+    )
     if not may_be_singular:
         return None
     limit = _ABOVE_TYPICAL_STRESS * reader.typical_stress

@@ -17,11 +17,13 @@ from fem.analyses.stepped import SteppedResult
 from fem.failure_kinds import BURST, LIMIT, FailureKind
 from fem.geometry.outline import point_text
 from fem.parts.load_factors import LoadFactor, problem_for
+from fem.parts.section_problem import as_section_problem
 from fem.parts.solution import Solution
 from fem.parts.study import StudyOutcome
 from fem.readouts.contact_readouts import contact_states_of
 from fem.readouts.field import mode_field, section_field
 from fem.readouts.plastic import share_near, tresca_ratio
+from fem.readouts.section_reader import as_section_reader
 from femcheck.cases.check import Explanation
 from femcheck.cases.inputs import Inputs
 from femcheck.custom.problem.setup import Setup
@@ -91,7 +93,9 @@ def _add_contact_plots(explanation: Explanation, solution: Solution, inputs: Inp
     for step, reader in enumerate(solution.readers, start=1):
         when = f", after step {step}" if len(solution.readers) > 1 else ""
         for touch in contact_states_of(reader.result):
-            plots.append(contact_plot(reader.result, touch, inputs, reader.singular, when))
+            plots.append(
+                contact_plot(reader.result, touch, inputs, as_section_reader(reader).singular, when)
+            )
     for number, plot in enumerate(plots[-_MOST_CONTACT_PLOTS:], start=1):
         explanation.plots[f"contact {number}"] = plot
 
@@ -179,7 +183,9 @@ def _add_limit_or_burst(
     else:
         explanation.notes.append(f"The part collapses at {load}.")
     for name, point in setup.spots.items():
-        reach = _CRUSHED_REACHES * problem_for(failure, setup.problem).spot_reach
+        reach = (
+            _CRUSHED_REACHES * as_section_problem(problem_for(failure, setup.problem)).spot_reach
+        )
         if share_near(result, point, reach) > _CRUSHED_SHARE:
             explanation.warnings.append(
                 f"At the {kind} load the metal is crushed at {name}, whose width is FE's own. Give"

@@ -45,7 +45,7 @@ class SketchPage:
 
     def position(self, point: Point) -> XY:
         """Turn a point or a direction of the section into the page's."""
-        return (point[1], point[0]) if self.is_round else point
+        return (point[1], point[0]) if self.is_round else (point[0], point[1])
 
     def length_of(self, name: str) -> float:
         """Return the length of an edge; 0 for a ring or a point."""

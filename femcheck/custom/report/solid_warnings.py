@@ -1,4 +1,4 @@
-"""The warnings that only a solid can need: on faces that are half named, and on singular stresses."""
+"""The warnings that only a solid needs: on faces that are half named, and on singular stresses."""
 
 import math
 from collections.abc import Iterator

@@ -15,6 +15,7 @@ from fem.physics.meshing_load_breaks import unfollowed_steps
 from fem.readouts.contact_readouts import contact_states_of, sharp_ends
 from fem.readouts.nearness import near_corner
 from fem.readouts.plastic import typical_plastic_strain
+from fem.readouts.section_reader import as_section_reader
 from femcheck.cases.inputs import Inputs
 from femcheck.custom.problem.setup import Setup
 from femcheck.custom.report.model_in_words import value_in_words
@@ -35,7 +36,7 @@ def read_out_warnings(setup: Setup, solution: Solution, inputs: Inputs) -> list[
     """
     warnings = []
     for name, read_out in setup.stress_read_outs.items():
-        reader = solution.reader_of(name)
+        reader = as_section_reader(solution.reader_of(name))
         stress = reader.find(read_out)
         if stress.sides:
             low, high = (inputs.with_unit(value, STRESS) for value in stress.sides)

@@ -57,7 +57,7 @@ def turns_freely(entry: Entry) -> bool:
 
 
 def read_axis(entry: Entry) -> AxisEntry:
-    """Return a solid's `axis`: "x", "y" or "z", a direction, or { from, to }. By default it is z."""
+    """Return a solid's `axis`: "x", "y" or "z", a direction, or { from, to }. The default is z."""
     if "axis" not in entry:
         return AxisEntry()
     if isinstance(entry["axis"], Mapping):
