@@ -136,6 +136,8 @@ def by_calculix(typed: dict[str, object], ours: float) -> float:
 
 def can_confirm(chart: Chart) -> bool:
     """Whether `by_calculix` reads this chart's quantity."""
+    if chart.chosen_points:  # a solid, which has no section to turn
+        return False
     if chart.entry == "press-fit":
         return chart.quantities == ("hub_stress",)
     if chart.entry.startswith("shaft"):

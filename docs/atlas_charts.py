@@ -36,6 +36,8 @@ class Chart(NamedTuple):
     is_costly: bool = False  # a solve takes seconds, so the search takes fewer
     most_corners: int = 8  # of the whole box, beside those of the grid and those that a climb finds
     starts: tuple[tuple[float, ...], ...] = ()  # known points on a ridge too narrow for the grid
+    # A solid takes too long for a search. Only these points are solved, and each must be in range.
+    chosen_points: tuple[tuple[float, ...], ...] = ()
 
 
 def mm(**sizes: float) -> Inputs:

@@ -101,7 +101,10 @@ def worst(points: Iterable[Found], side: int = 1) -> Found:
 
 
 class Search:
-    """Solves a grid, the corners and random points of a chart, and climbs from the worst."""
+    """Solves a grid, the corners and random points of a chart, and climbs from the worst.
+
+    Of a chart with `chosen_points`, it solves only those.
+    """
 
     def __init__(self, chart: Chart, store: Store) -> None:
         self.chart = chart
@@ -110,11 +113,21 @@ class Search:
         self.found: dict[Point, Found] = {}
 
     def run(self) -> list[Found]:
+        if self.chart.chosen_points:
+            return self._run_chosen_points()
         for point in (*self._grid(), *self._corners(), *self._random_points(), *self.chart.starts):
             self._visit(point, self.usual)
         self._climb(side=1, is_steel=True)
         self._climb(side=1, is_steel=False)
         self._climb(side=-1, is_steel=False)
+        return list(self.found.values())
+
+    def _run_chosen_points(self) -> list[Found]:
+        for point in self.chart.chosen_points:
+            if not self._is_in_range(point):
+                raise ValueError(f"{self.chart.entry}: the point {point} is outside its range")
+        for point in self.chart.chosen_points:
+            self._visit(point, self.usual)
         return list(self.found.values())
 
     def _grid(self) -> Iterable[Point]:

@@ -1,12 +1,13 @@
 """Searches each handbook entry's range, and rewrites the atlas's table and its maps.
 
-python docs/remake_atlas.py
+python docs/remake_atlas.py [ENTRY...]
 
 Points that are in atlas_points.jsonl are not solved again. After a change to an entry, delete its
-lines there.
+lines there. If entries are named, the rows and maps of the others stay as they are.
 """
 
 import re
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -57,6 +58,11 @@ def draw(chart: Chart, points: list[Found]) -> bytes:
         axes = figure.subplots()
         axes.set(title=title_of(chart))
         lay_out(axes, "x", chart.axes[0])
+        if len(chart.axes) == 1:
+            axes.plot(x, risks, "o", color=COLOURS[0])
+            axes.axhline(0, color="grey", linewidth=0.8)
+            axes.set(ylabel=label)
+            return to_png(figure)
         if chart.axes[1].is_poisson_ratio:
             steel = sorted(of_steel(chart, judged))
             along = [found.point[0] for found in steel]
@@ -98,9 +104,14 @@ def row(chart: Chart, points: list[Found]) -> str:
     if unsafe.sense == "neither":
         name += " †"
     count = str(len(points))
+    if chart.chosen_points:
+        count += " chosen"
     if unjudged := sum(not found.has_verdict for found in points):
         count += f" ({unjudged})"
     in_steel = worst(of_steel(chart, points))
+    any_ratio = "the same" if unsafe.risk - in_steel.risk < 0.5 else error_in_words(unsafe, 1)
+    if chart.chosen_points and not any(axis.is_poisson_ratio for axis in chart.axes):
+        any_ratio = "not varied"
     cells = (
         name,
         "; ".join(
@@ -109,26 +120,34 @@ def row(chart: Chart, points: list[Found]) -> str:
         ),
         count,
         error_in_words(in_steel, 1),
-        "the same" if unsafe.risk - in_steel.risk < 0.5 else error_in_words(unsafe, 1),
+        any_ratio,
         error_in_words(worst(points, -1), -1),
     )
     return f"| {' | '.join(cells)} |\n"
 
 
 def write(searched: dict[Chart, list[Found]]) -> None:
+    """Write the row and the map of each chart that was searched, and keep those of the others."""
     folder = DOCS / "images" / "atlas"
     for old in folder.glob("*.png"):
-        old.unlink()
+        if old.stem not in map(name_of, CHARTS):
+            old.unlink()
+    page = (DOCS / "atlas.md").read_text(encoding="utf-8")
     headings = ("formula", "varied", "points", "unsafe side, ν = 0.3", "any ν", "safe side")
     table = f"| {' | '.join(headings)} |\n" + "| --- " * len(headings) + "|\n"
-    for chart, points in searched.items():
-        (folder / f"{name_of(chart)}.png").write_bytes(draw(chart, points))
-        table += row(chart, points)
-    page = (DOCS / "atlas.md").read_text(encoding="utf-8")
+    for chart in CHARTS:
+        picture = f"{name_of(chart)}.png"
+        if chart in searched:
+            (folder / picture).write_bytes(draw(chart, searched[chart]))
+            table += row(chart, searched[chart])
+        elif old_row := re.search(rf"(?m)^\| .*\(images/atlas/{picture}\).*\n", page):
+            table += old_row[0]
     page = re.sub(r"(?s)(<!-- atlas -->\n).*?(<!-- end -->)", lambda m: m[1] + table + m[2], page)
     (DOCS / "atlas.md").write_text(page, encoding="utf-8")
 
 
 if __name__ == "__main__":
     store = Store()
-    write({chart: Search(chart, store).run() for chart in CHARTS})
+    entries = sys.argv[1:]
+    charts = [chart for chart in CHARTS if chart.entry in entries or not entries]
+    write({chart: Search(chart, store).run() for chart in charts})

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import shutil
 import tomllib
 
@@ -36,7 +37,22 @@ def factor(entry, load, big, radius, small=1.0):
     return hand(entry, D=big, d=small, r=radius, **flat, **loads)
 
 
-@pytest.mark.parametrize("name", handbook())
+def is_solid(name):
+    return "solid" in tomllib.loads(handbook()[name].read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("name", [name for name in handbook() if is_solid(name)])
+def test_a_solid_entry_is_worked_by_hand_from_its_template_and_names_its_source(name):
+    """Solids take too long for each to be solved here; the atlas holds their FE values."""
+    result = by_hand(tomllib.loads(short_case(check_named(name))))
+    assert any(quantity.hand for quantity in result.quantities.values())
+    assert result.warnings == []
+    assert re.search("second-hand|from memory|derived", result.limits[0])
+    assert result.ranges
+    assert all(condition.holds for condition in result.ranges)
+
+
+@pytest.mark.parametrize("name", [name for name in handbook() if not is_solid(name)])
 def test_an_entry_runs_from_its_template_with_no_warning(name):
     result = solve(tomllib.loads(short_case(check_named(name))))
     assert result.verdict in ("agrees", "conservative", "unconservative")
