@@ -46,7 +46,7 @@ RIVALS: dict[str, Callable[[csr_array], object]] = {
 
 def main() -> None:
     for splits in range(4):
-        matrix = Static(model_of(PART, LOADING, MATERIAL, PART.mesh(splits)), 5).matrix
+        matrix = Static(model_of(PART, LOADING, MATERIAL, PART.mesh(splits)), 5).matrix()
         times = {}
         for name, rival in RIVALS.items():
             with suppress(ImportError), one_thread():

@@ -62,7 +62,7 @@ def determinant(matrices: Floats) -> Floats:
         first = matrices[..., 0, :]
         second = matrices[..., 1, :]
         return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
-    (a, b, c), (d, e, f), (g, h, i) = np.moveaxis(matrices, (-2, -1), (0, 1))
+    (a, b, c), (d, e, f), (g, h, i) = _entries(matrices)
     return np.asarray(a * (e * i - f * h) + b * (f * g - d * i) + c * (d * h - e * g))
 
 
@@ -71,15 +71,20 @@ def adjugate(matrices: Floats) -> Floats:
     if matrices.shape[-1] == 2:
         signs = np.array([[1.0, -1.0], [-1.0, 1.0]])
         return np.asarray(matrices[..., ::-1, ::-1].swapaxes(-1, -2) * signs)
-    (a, b, c), (d, e, f), (g, h, i) = np.moveaxis(matrices, (-2, -1), (0, 1))
+    (a, b, c), (d, e, f), (g, h, i) = _entries(matrices)
     rows = [
         [e * i - f * h, c * h - b * i, b * f - c * e],
         [f * g - d * i, a * i - c * g, c * d - a * f],
         [d * h - e * g, b * g - a * h, a * e - b * d],
     ]
-    return np.moveaxis(np.array(rows, float), (0, 1), (-2, -1))
+    return np.array(rows, float).transpose(*range(2, matrices.ndim), 0, 1)
 
 
 def inverse(matrices: Floats) -> Floats:
     """The inverses of many 2 × 2 or 3 × 3 matrices, which lie along the last two axes."""
     return np.asarray(adjugate(matrices) / determinant(matrices)[..., None, None])
+
+
+def _entries(matrices: Floats) -> Floats:
+    """Many matrices as [row, column, ...], so that each entry unpacks as one array."""
+    return matrices.transpose(-2, -1, *range(matrices.ndim - 2))

@@ -14,7 +14,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from scipy.sparse import bsr_array, csc_array, csr_array
 
-from fem.arrays import COMPONENTS, Floats, Indices, sum_by
+from fem.arrays import COMPONENTS, Floats, Indices, determinant, inverse, sum_by
 from fem.physics.body import Body
 
 
@@ -23,10 +23,34 @@ def elastic_matrices(body: Body) -> Iterator[Floats]:
     operator = body.kinematics.strain_operator[:, :, body.kinematics.directions]
     strains, derivatives, components = operator.shape
     straining = operator.reshape(strains, -1)
-    for points, volumes in body.quadratures():
-        moduli = straining.T @ body.elasticity(points.cells) @ straining
-        moduli = moduli.reshape(-1, derivatives, components, derivatives, components)
-        yield uniform_matrices(points.shapes, volumes, moduli)
+
+    def moduli_of(cells: Indices) -> Floats:
+        moduli = straining.T @ body.elasticity(cells) @ straining
+        return np.asarray(moduli.reshape(-1, derivatives, components, derivatives, components))
+
+    space = body.space
+    if not space.mesh.is_solid:
+        for points, volumes in body.quadratures():
+            yield uniform_matrices(points.shapes, volumes, moduli_of(points.cells))
+        return
+    # A straight tetrahedron's integrals are those of the reference cell, in other axes.
+    slopes = space.element.at_points[None, :, 1:]
+    of_reference = _shape_products(slopes, space.element.weights[None])
+    width = components * slopes.shape[-1]
+    for cells in space.batches():
+        matrices = np.empty((len(cells), width, width))
+        is_curved = space.is_curved[cells]
+        if is_curved.any():
+            points = space.quadrature(cells[is_curved])
+            products = _shape_products(points.shapes[:, :, 1:], points.measure)
+            _combine(products, moduli_of(points.cells), matrices, np.flatnonzero(is_curved))
+        if len(straight := cells[~is_curved]):
+            spans = space.corners[straight, 1:] - space.corners[straight, :1]
+            to_local = inverse(spans) * np.sqrt(np.abs(determinant(spans)))[:, None, None]
+            moduli = np.einsum("eai,eakbl->eikbl", to_local, moduli_of(straight))
+            moduli = np.einsum("ebj,eikbl->eikjl", to_local, moduli)
+            _combine(of_reference, moduli, matrices, np.flatnonzero(~is_curved))
+        yield matrices
 
 
 def uniform_matrices(shapes: Floats, volumes: Floats, moduli: Floats) -> Floats:
@@ -35,18 +59,28 @@ def uniform_matrices(shapes: Floats, volumes: Floats, moduli: Floats) -> Floats:
     `moduli` is [cell, derivative, component, derivative, component]. They come out of the
     integral, and what is left is one product of the shapes with themselves.
     """
-    cells, _, derivatives, nodes = shapes.shape
-    components = moduli.shape[-1]
+    width = shapes.shape[-1] * moduli.shape[-1]
+    matrices = np.empty((len(shapes), width, width))
+    _combine(_shape_products(shapes, volumes), moduli, matrices, slice(None))
+    return matrices
+
+
+def _shape_products(shapes: Floats, volumes: Floats) -> Floats:
+    """The integrals of the shapes' products, as [cell, derivative, derivative, node, node]."""
     weighted = (shapes * np.sqrt(volumes)[:, :, None, None]).swapaxes(1, 2)
-    # [cell, derivative, derivative, node, node]
-    products = weighted.swapaxes(2, 3)[:, :, None] @ weighted[:, None]
-    moduli_by_pairs = moduli.transpose(0, 2, 4, 1, 3).reshape(cells, components**2, -1)
-    blocks = moduli_by_pairs @ products.reshape(cells, derivatives**2, -1)
-    blocks = blocks.reshape(cells, components, components, nodes, nodes)
-    matrices = np.empty((cells, nodes, components, nodes, components))
+    return np.asarray(weighted.swapaxes(2, 3)[:, :, None] @ weighted[:, None])
+
+
+def _combine(products: Floats, moduli: Floats, matrices: Floats, cells: Indices | slice) -> None:
+    """Write the matrices of some of the cells, from their moduli and their shapes' products."""
+    _, derivatives, _, nodes, _ = products.shape
+    components = moduli.shape[-1]
+    moduli_by_pairs = moduli.transpose(0, 2, 4, 1, 3).reshape(len(moduli), components**2, -1)
+    blocks = moduli_by_pairs @ products.reshape(len(products), derivatives**2, -1)
+    blocks = blocks.reshape(len(moduli), components, components, nodes, nodes)
+    by_node = matrices.reshape(-1, nodes, components, nodes, components)
     for row, column in np.ndindex(components, components):  # faster than one transposed copy
-        matrices[:, :, row, :, column] = blocks[:, row, column]
-    return matrices.reshape(cells, nodes * components, -1)
+        by_node[cells, :, row, :, column] = blocks[:, row, column]
 
 
 def varying_matrices(shapes: Floats, moduli: Floats) -> Floats:
@@ -84,18 +118,19 @@ class Condensed:
         inner = slice(outer.stop, None)
         inverses = []
         responses = []
-        condensed = []
+        condensed = np.empty((len(self._outer_nodes), outer.stop, outer.stop))
+        done = 0
         for batch in matrices:
-            inverse = np.linalg.inv(batch[:, inner, inner])
-            response = inverse @ batch[:, inner, outer]
-            inverses.append(inverse)
+            inverted = np.linalg.inv(batch[:, inner, inner])
+            response = inverted @ batch[:, inner, outer]
+            inverses.append(inverted)
             responses.append(response)
-            condensed.append(batch[:, outer, outer] - batch[:, outer, inner] @ response)
+            passed = batch[:, outer, inner] @ response
+            np.subtract(batch[:, outer, outer], passed, out=condensed[done : done + len(batch)])
+            done += len(batch)
         self._inverses = np.concatenate(inverses)  # Kii⁻¹
         self._responses = np.concatenate(responses)  # Kii⁻¹ Kio
-        self.matrix = sum_matrices(
-            np.concatenate(condensed), self._outer_nodes, body.space.skeleton
-        )
+        self.matrix = sum_matrices(condensed, self._outer_nodes, body.space.skeleton)
 
     def condense(self, forces: Floats) -> Floats:
         """The forces on the skeleton, with those that the inner nodes pass on to it."""

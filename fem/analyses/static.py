@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from fem.analyses.assembly import Condensed, elastic_matrices
 from fem.analyses.conduction import Heat, conduct
@@ -66,8 +67,11 @@ class Static:
         self._constraints, self.floating = restrain(body, model.supports)
         free = self._constraints.free
         self._onto_free = free.T.tocsr()  # from forces on the skeleton to those on the unknowns
-        self.matrix = self._onto_free @ self._stiffness.matrix @ free
-        self._solve = factorize(self.matrix, body.space.mesh.is_solid)
+        self._solve = factorize(self.matrix(), body.space.mesh.is_solid)
+
+    def matrix(self) -> csr_array:
+        """The stiffness of the unknowns that the supports leave. It is too large to be kept."""
+        return csr_array(self._onto_free @ self._stiffness.matrix @ self._constraints.free)
 
     def solve(self, loads: Iterable[Load] | None = None, heat: Heat | None = None) -> Result:
         """The result under the model's own loads, or under others; `heat` adds its temperature.

@@ -17,6 +17,7 @@ from fem.mesh.element import lagrange
 from fem.mesh.triangles import SectionMesh, as_section
 
 _NUMBERS_IN_A_BATCH = 60_000  # so many fit the processor's cache
+_FEWEST_IN_A_BATCH = 8  # cells: a tetrahedron of a high degree fills it by itself
 # Of the way to a cell's centre: a step that gets clear of its border. A curved cell only nearly
 # follows its true curve, and needs the longer one.
 _STEP_IF_STRAIGHT = 1e-4
@@ -145,8 +146,7 @@ class Space:
     def quadrature(self, cells: Indices) -> Quadrature:
         """The integration points of some cells, with the shapes and their slopes there."""
         reference = self.element.at_points
-        mapped = reference.reshape(-1, reference.shape[2]) @ self._offsets[cells]
-        mapped = mapped.reshape(len(cells), *reference.shape[:2], -1)
+        mapped = self._mapped(cells)
         jacobians = mapped[:, :, 1:]  # transposed
         shapes = np.empty((len(cells), *reference.shape))
         shapes[:, :, 0] = reference[:, 0]
@@ -154,11 +154,17 @@ class Space:
         measure = np.abs(determinant(jacobians)) * self.element.weights
         return Quadrature(cells, self.corners[cells, :1] + mapped[:, :, 0], measure, shapes)
 
+    def places_and_measures(self, cells: Indices) -> tuple[Floats, Floats]:
+        """The `position` and the `measure` of the `quadrature`, without the cost of its shapes."""
+        mapped = self._mapped(cells)
+        measure = np.abs(determinant(mapped[:, :, 1:])) * self.element.weights
+        return self.corners[cells, :1] + mapped[:, :, 0], measure
+
     def batches(self) -> list[Indices]:
         """The cells, in groups whose arrays fit the processor's cache."""
         count = len(self.cells)
         groups = 1 + count * self.element.at_points.size // _NUMBERS_IN_A_BATCH
-        return np.array_split(np.arange(count), min(groups, count))
+        return np.array_split(np.arange(count), min(groups, 1 + count // _FEWEST_IN_A_BATCH))
 
     def just_inside(self, probe: Probe) -> tuple[Floats, Floats]:
         """The probe's points, moved by one and by two small steps toward their cells' centres."""
@@ -202,6 +208,12 @@ class Space:
         nodes = np.empty(len(self.mesh.points), dtype=np.int64)
         nodes[self.cells] = self.cell_nodes
         return nodes
+
+    def _mapped(self, cells: Indices) -> Floats:
+        """Each integration point's offset, and its local slopes: [cell, point, each, axis]."""
+        reference = self.element.at_points
+        mapped = reference.reshape(-1, reference.shape[2]) @ self._offsets[cells]
+        return mapped.reshape(len(cells), *reference.shape[:2], -1)
 
     def _probe_with(self, cells: Indices, local: Floats, shapes: Floats) -> Probe:
         """A probe at points at which the element's shapes are already known."""

@@ -63,7 +63,8 @@ class Untangler:
     def __init__(self, points: Floats, cells: Indices, is_bent: Flags) -> None:
         self._cells = cells
         nodes = points[cells]
-        # A straight sliver has the same determinant all through, and is wanted no better than it is.
+        # A straight sliver has the same determinant all through, and is wanted no better than it
+        # is.
         self._references = determinant(nodes[:, 1:4] - nodes[:, :1])
         self._references[is_bent] = reference_determinants(nodes[is_bent])
         self._widths = np.full(len(points), np.ptp(points))

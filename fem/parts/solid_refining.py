@@ -86,7 +86,10 @@ def watched(
 
 
 def finer_seeds(before: Watched, after: Watched, further_cells: float) -> list[SolidSeed]:
-    """Seeds for a mesh with up to about so many further cells, where they will do most good."""
+    """Seeds for a mesh with up to about so many further cells, where they will do most good.
+
+    If only one degree has been solved, it is both `before` and `after`, and only its doubts count.
+    """
     bounded = [
         pair
         for pair in zip(before.values, after.values, strict=True)
@@ -141,4 +144,4 @@ def _near_a_focus(after: Watched, changes: Floats, focus: Focus) -> Indices:
         )
     felt = changes.max(axis=1) * (after.sizes / (after.sizes + distances)) ** _DECAY
     order = np.argsort(-felt)
-    return order[felt[order] >= _OF_THE_WORST * felt.max()]
+    return order[felt[order] > _OF_THE_WORST * felt.max()]

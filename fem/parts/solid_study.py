@@ -9,7 +9,9 @@ A quantity's *shortfall* is its uncertainty over that which is wanted. *Work* is
 of the stiffness matrix, which the time and the memory of a solve both follow.
 """
 
+import math
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import TypeVar
 
 from fem.analyses.convergence import (
@@ -40,12 +42,18 @@ _MOST_ENTRIES = 73e6  # of one solve, which then takes about 5 GB
 _MOST_ENTRIES_TO_BUCKLE = 40e6  # which keeps several matrices
 _WORK_BUDGET = 260e6  # of a study, beyond which no further mesh is begun
 _SHARED = 0.7  # of the cells' entries: so many are left once neighbours' are added up
-_MOST_MESHES = 7
+_MOST_MESHES = 8
 _MOST_GROWTH = 2.5  # of the count of cells, from one mesh to the next,
 _LEAST_FURTHER_CELLS = 600  # unless that allows fewer further cells than this
 _LEAST_GROWTH = 1.15  # a mesh that may grow by less is not worth making
 # By the last degree solved: the shortfall above which a higher degree is not expected to do.
-_HOPELESS = {3: 12.0, 4: 5.0, 5: 2.0, 6: 0.0}
+_HOPELESS = {2: math.inf, 3: 10.0, 4: 4.0, 5: 2.0, 6: 0.0}
+# The same on the first few meshes, where degree 4 is to do. A few more cells where a stress is read
+# cost far less than degree 5 all over.
+_NOT_BY_DEGREE_4 = {2: 1.0, 3: 2.0}
+_EARLY_MESHES = 3
+_EARLY_GROWTH = 1.6
+_SINGULAR_OR_COARSE = 12  # the shortfall of a value that grows steadily, over that of its last rise
 
 
 def converge_solid(
@@ -60,60 +68,103 @@ def converge_solid(
     `attempt` solves a model at a degree. Of what it gives, `read` takes the quantities, and `watch`
     what shows where their errors lie.
     """
-    most_entries = _MOST_ENTRIES_TO_BUCKLE if problem.is_for_buckling else _MOST_ENTRIES
-    most_cells = int(most_entries / _entries(1, _THIRD_DEGREE))
-    model = problem.model
-    if len(model.mesh.cells) > most_cells:
-        raise SolveError(
-            f"its coarsest mesh has {len(model.mesh.cells):,} elements, and the limit for this"
-            f" analysis is {most_cells:,}; suppress small holes and fillets"
+    meshes = _Meshes(problem)
+    degree = RAISING_A_SOLID.first_degree
+    readings: list[Mapping[str, Reading]] = []
+    sizes: list[tuple[int, int]] = []
+    watched: list[Watched] = []
+    while True:
+        if progress:
+            progress(f"mesh {meshes.count}, {meshes.cells:,} elements, degree {degree}")
+        with one_thread():
+            solved = attempt(meshes.model, degree)
+            level = read(solved)
+            readings.append(level.readings)
+            shortfall = _shortfall(readings)
+            is_settled = degree >= _THIRD_DEGREE and shortfall <= 1
+            if not is_settled:
+                watched = [*watched[-1:], watch(solved)]
+        del solved
+        sizes.append((level.elements, level.unknowns))
+        meshes.work += _entries(meshes.cells, degree)
+        if degree <= _CHECKING_DEGREE:
+            coarsest = level
+        if not is_settled and meshes.refine_if_wise(degree, shortfall, watched):
+            degree = RAISING_A_SOLID.first_degree
+            readings = []
+            sizes = []
+            watched = []
+        elif is_settled or meshes.is_last(degree):
+            return Study(estimates_of(readings, RAISING_A_SOLID), tuple(sizes), level, coarsest)
+        else:
+            degree += 1
+        del level  # its factorization would otherwise share the memory with the next
+
+
+class _Meshes:
+    """The mesh that a study is on, with the means to make the next, and the limits on that."""
+
+    def __init__(self, problem: SolidProblem) -> None:
+        self._problem = problem
+        self._most_entries = _MOST_ENTRIES_TO_BUCKLE if problem.is_for_buckling else _MOST_ENTRIES
+        self._most_cells = int(self._most_entries / _entries(1, _THIRD_DEGREE))
+        self._seeds: list[SolidSeed] = []
+        self._has_failed = False  # to make a finer mesh than this one
+        self.model = problem.model
+        self.count = 1
+        self.work = 0.0
+        if self.cells > self._most_cells:
+            raise SolveError(
+                f"its coarsest mesh has {self.cells:,} elements, and the limit for this analysis is"
+                f" {self._most_cells:,}; suppress small holes and fillets"
+            )
+
+    @property
+    def cells(self) -> int:
+        """The count of the mesh's cells."""
+        return len(self.model.mesh.cells)
+
+    def is_last(self, degree: int) -> bool:
+        """Whether this mesh can be solved at no higher degree."""
+        is_too_large = _entries(self.cells, degree + 1) > self._most_entries
+        return degree == RAISING_A_SOLID.highest_degree or (
+            degree >= _THIRD_DEGREE and is_too_large
         )
-    seeds: list[SolidSeed] = []
-    work = 0.0
-    for meshes_left in reversed(range(_MOST_MESHES)):
-        cells = len(model.mesh.cells)
-        readings: list[Mapping[str, Reading]] = []
-        sizes = []
-        watched: list[Watched] = []
-        may_refine = meshes_left > 0
-        for degree in range(RAISING_A_SOLID.first_degree, RAISING_A_SOLID.highest_degree + 1):
-            if progress:
-                progress(f"mesh {_MOST_MESHES - meshes_left}, {cells:,} elements, degree {degree}")
-            with one_thread():
-                solved = attempt(model, degree)
-                level = read(solved)
-                work += _entries(cells, degree)
-                readings.append(level.readings)
-                sizes.append((level.elements, level.unknowns))
-                if degree == _CHECKING_DEGREE:
-                    coarsest = level
-                shortfall = _shortfall(readings)
-                is_settled = degree >= _THIRD_DEGREE and shortfall <= 1
-                if not is_settled:
-                    watched = [*watched[-1:], watch(solved)]
-            del solved
-            is_last = degree == RAISING_A_SOLID.highest_degree
-            is_last |= degree >= _THIRD_DEGREE and _entries(cells, degree + 1) > most_entries
-            if (
-                may_refine
-                and not is_settled
-                and (is_last or shortfall > _HOPELESS.get(degree, 1e99))
-            ):
-                affordable = (_WORK_BUDGET - work) / sum(_entries(1, p) for p in (2, 3, 4))
-                allowed = min(
-                    max(_MOST_GROWTH * cells, cells + _LEAST_FURTHER_CELLS), most_cells, affordable
-                )
-                if finer := _finer(
-                    problem, seeds, watched, cells, allowed, min(most_cells, affordable)
-                ):
-                    model, seeds = finer
-                    del level, coarsest
-                    break
-                may_refine = False
-            if is_settled or is_last:
-                return Study(estimates_of(readings, RAISING_A_SOLID), tuple(sizes), level, coarsest)
-            del level  # its factorization would otherwise share the memory with the next
-    raise AssertionError("the last mesh is never refined")
+
+    def refine_if_wise(self, degree: int, shortfall: float, watched: Sequence[Watched]) -> bool:
+        """Go on to a finer mesh, if that promises more than a higher degree; say whether it has."""
+        if self._has_failed or self.count == _MOST_MESHES:
+            return False
+        if self.is_last(degree) or shortfall > _HOPELESS[degree]:
+            wanted = max(_MOST_GROWTH * self.cells, self.cells + _LEAST_FURTHER_CELLS)
+            self._has_failed = not self._refine(watched, wanted)
+            return not self._has_failed
+        if self.count <= _EARLY_MESHES and shortfall > _NOT_BY_DEGREE_4.get(degree, math.inf):
+            return self._refine(watched, _EARLY_GROWTH * self.cells)
+        return False
+
+    def _refine(self, watched: Sequence[Watched], wanted_cells: float) -> bool:
+        to_third_degree = range(RAISING_A_SOLID.first_degree, _THIRD_DEGREE + 1)
+        work_of_a_cell = sum(_entries(1, degree) for degree in to_third_degree)
+        most_cells = min(self._most_cells, (_WORK_BUDGET - self.work) / work_of_a_cell)
+        wanted_cells = min(wanted_cells, most_cells)
+        if wanted_cells < _LEAST_GROWTH * self.cells:
+            return False
+        further_cells = wanted_cells - self.cells
+        for _ in range(3):
+            seeds = finer_seeds(watched[0], watched[-1], further_cells)
+            if not seeds:
+                return False
+            # There may be too many cells, or these seeds may happen not to mesh.
+            with suppress(ModelError):
+                model = self._problem.meshed([*self._seeds, *seeds])
+                if len(model.mesh.cells) <= most_cells:
+                    self.model = model
+                    self._seeds += seeds
+                    self.count += 1
+                    return True
+            further_cells /= 2.5
+        return False
 
 
 def _entries(cells: int, degree: int) -> float:
@@ -121,47 +172,21 @@ def _entries(cells: int, degree: int) -> float:
 
 
 def _shortfall(levels: Sequence[Mapping[str, Reading]]) -> float:
-    """The worst of the quantities that have a limit. With two levels, their change stands in."""
-    if len(levels) < 2:
-        return 0.0
+    """The worst of the quantities that have a limit, on the levels of one mesh.
+
+    With under three levels, a quantity's last change or its doubt stands in for its uncertainty.
+    """
     estimates = estimates_of(levels, RAISING_A_SOLID) if len(levels) > 2 else {}
     worst = 0.0
     for name, last in levels[-1].items():
-        if last.singular or name not in levels[-2]:
-            continue
         wanted = last.target * max(abs(last.value), last.scale)
-        error = max(abs(last.value - levels[-2][name].value), last.doubt)
+        if last.singular or not wanted:
+            continue
+        before = levels[-2:][0].get(name, last)
+        error = max(abs(last.value - before.value), last.doubt)
         if estimate := estimates.get(name):
             if estimate.status == "converged":
                 continue
-            # One that grows steadily counts as singular, but may only need a finer mesh.
-            error = max(estimate.uncertainty or error * _HOPELESS[3], 1.01 * wanted)
-        worst = max(worst, error / wanted if wanted else 0.0)
+            error = max(estimate.uncertainty or error * _SINGULAR_OR_COARSE, 1.01 * wanted)
+        worst = max(worst, error / wanted)
     return worst
-
-
-def _finer(
-    problem: SolidProblem,
-    seeds: list[SolidSeed],
-    watched: Sequence[Watched],
-    cells: int,
-    wanted_cells: float,
-    most_cells: float,
-) -> tuple[Model, list[SolidSeed]] | None:
-    """A finer model with all its seeds; None if none can be made within so many cells."""
-    if wanted_cells < _LEAST_GROWTH * cells:
-        return None
-    further_cells = wanted_cells - cells
-    for _ in range(3):
-        all_seeds = [*seeds, *finer_seeds(watched[0], watched[1], further_cells)]
-        if len(all_seeds) == len(seeds):
-            return None
-        try:
-            model = problem.meshed(all_seeds)
-        except ModelError:  # it has too many cells, or these seeds happen not to mesh
-            pass
-        else:
-            if len(model.mesh.cells) <= most_cells:
-                return model, all_seeds
-        further_cells /= 2.5
-    return None

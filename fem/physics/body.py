@@ -88,9 +88,9 @@ class Body:
     @cached_property
     def integration_points(self) -> tuple[Floats, Floats]:
         """The positions and the volumes of all the integration points, by [cell, point]."""
-        batches = [(points.position, volumes) for points, volumes in self.quadratures()]
-        positions, volumes = zip(*batches, strict=True)
-        return np.concatenate(positions), np.concatenate(volumes)
+        batches = map(self.space.places_and_measures, self.space.batches())
+        positions, measures = map(np.concatenate, zip(*batches, strict=True))
+        return positions, measures * self.weights(np.arange(len(measures))[:, None], positions)
 
     def volume_basis(self) -> FormBasis:
         """The basis for a scikit-fem form over the whole part, at the `integration_points`."""

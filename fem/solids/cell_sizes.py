@@ -27,8 +27,8 @@ _LEAST_RADIUS = 1 / 4  # of a patch's typical one: toward a cone's tip, it would
 # A chord h bulges by h² / 8r. With h² this times r t, the two sides of a wall t stay apart.
 _IN_A_CURVED_WALL = 3
 _LEAST_IN_A_WALL = 1 / 15  # of its radius: a wall may thin out to nothing
-# Each seed on the border of a read patch costs about twenty cells. Along a fillet the stress changes
-# slowly, so where more would be needed they are spaced more widely, up to a limit.
+# Each seed on the border of a read patch costs about twenty cells. Along a fillet the stress
+# changes slowly, so where more would be needed they are spaced more widely, up to a limit.
 _SEEDS_ON_BORDERS = 70
 _MOST_SPACING = 3
 _MOST_SEEDS_ON_A_CURVE = 150

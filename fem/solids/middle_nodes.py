@@ -50,7 +50,8 @@ class QuadraticCells(NamedTuple):
     ends: (
         Indices  # [node, end]: the corners of its edge, the lower first; twice itself, if a corner
     )
-    # [node, end, 3]: the true direction in which its edge leaves each end, about as long as the edge
+    # [node, end, 3]: the true direction in which its edge leaves each end, about as long as the
+    # edge
     tangents: Floats
 
     def tangents_from(self, corners: Indices, middles: Indices) -> Floats:
