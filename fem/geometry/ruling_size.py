@@ -52,9 +52,12 @@ def ruling_size(sides: Floats, is_round: bool) -> float:
     depths = depths[has_an_end]
     centres = origins[has_an_end] + inward[has_an_end] * depths / 2
     diameters = 2 * _clearances(centres, starts, ends - starts)
-    # A circle that does not span its ray is taken to lie at a junction.
-    sizes = np.where(diameters >= _FILLS_ITS_WALL * depths, diameters, diameters / _AT_A_JUNCTION)
-    return float(sizes.max(initial=0.0))
+    return float(size_of_a_circle(diameters, depths).max(initial=0.0))
+
+
+def size_of_a_circle(diameters: Floats, depths: Floats) -> Floats:
+    """The size that each circle stands for. One that does not span its ray lies at a junction."""
+    return np.where(diameters >= _FILLS_ITS_WALL * depths, diameters, diameters / _AT_A_JUNCTION)
 
 
 def _clearances(points: Complexes, starts: Complexes, side_vectors: Complexes) -> Floats:

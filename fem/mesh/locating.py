@@ -86,6 +86,18 @@ class Locator:
         cells[numbers[holds]] = candidates[holds]
         return cells
 
+    def places_of(self, points: Floats, among: Indices) -> tuple[Indices, Floats]:
+        """Each point's cell of those `among`, or -1 if it is near none; and its place in that."""
+        numbers, candidates, local = self._candidates(points)
+        depth = depth_in_cell(local)
+        order = np.flatnonzero((depth >= -self.most_outside) & np.isin(candidates, among))
+        order = order[np.argsort(depth[order])]
+        cells = np.full(len(points), -1)
+        places = np.zeros(points.shape)
+        cells[numbers[order]] = candidates[order]  # the best is written last
+        places[numbers[order]] = local[order]
+        return cells, places
+
     def to_local(self, cells: Indices, points: Floats) -> Floats:
         """Each point's local coordinates in its cell; far outside it, if Newton's method fails."""
         local, unsettled = self._first_guess(cells, points)

@@ -38,3 +38,17 @@ def least_distances(point: Floats, corners: Floats) -> Floats:
     centres = corners.mean(axis=1)
     reaches = np.linalg.norm(corners - centres[:, None], axis=2).max(axis=1)
     return np.asarray(np.linalg.norm(centres - point, axis=1) - 1.5 * reaches)
+
+
+def nearest_points(point: Floats, corners: Floats) -> Floats:
+    """The point of each triangle that is nearest to a point: inside it, or on one of its sides."""
+    sides = np.roll(corners, -1, axis=1) - corners
+    offsets = point - corners
+    shares = np.clip((offsets * sides).sum(axis=2) / (sides**2).sum(axis=2), 0, 1)
+    on_sides = corners + shares[:, :, None] * sides
+    nearest_side = np.linalg.norm(on_sides - point, axis=2).argmin(axis=1)
+    normals = np.cross(sides[:, 0], sides[:, 1])
+    is_inside = (np.einsum("tsc,tc->ts", np.cross(sides, offsets), normals) > 0).all(axis=1)
+    heights = (offsets[:, 0] * normals).sum(axis=1) / (normals**2).sum(axis=1)
+    on_planes = point - heights[:, None] * normals
+    return np.where(is_inside[:, None], on_planes, on_sides[np.arange(len(sides)), nearest_side])
