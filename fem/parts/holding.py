@@ -1,8 +1,9 @@
-"""Whether a section's supports do more than their user meant: take a load, or act as a clamp.
+"""Whether a part's supports do more than their user meant: take a load, or act as a clamp.
 
 The model checks of a custom case ask here. An edge that is held at every point cannot turn, though
 its user may have meant only a seat. So the problem is solved again with the edge held on average,
 and the two are compared. A *run* is a connected row of facets of one held edge.
+A solid has faces for edges, and *seats* for runs; `solid_holding.py` finds them.
 
 A *facet* is a side of a cell. A *read-out* is a value that is read from a solution, and a
 *quantity* is one that the case works out from those. The *first degree* is the lowest degree of
@@ -10,7 +11,7 @@ elements in the convergence study, and so the cheapest to solve.
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -23,10 +24,14 @@ from fem.arrays import Indices, gauss_rule
 from fem.blas_threads import one_thread
 from fem.errors import ModelError, UnsettledError
 from fem.mesh import section_shape
+from fem.mesh.tetrahedra import as_solid
 from fem.mesh.triangles import SectionMesh
 from fem.parts.problem import Problem
+from fem.parts.solid_holding import Seat, force_into_supports, seats_that_may_turn
+from fem.parts.solid_problem import SolidProblem
 from fem.parts.solution import GREATEST_DISPLACEMENT, Combine, Readings
 from fem.parts.study import first_readings
+from fem.physics.body import Body
 from fem.physics.model import (
     AnySupport,
     BendingLoad,
@@ -36,9 +41,11 @@ from fem.physics.model import (
     Model,
     Moment,
     PlaneSupport,
+    SlidingSupport,
     Support,
 )
 from fem.readouts.reader import Reader
+from fem.readouts.solid_reader import SolidReader
 from fem.readouts.surface import Surface
 
 _LEAST_ABSORBED = 1e-3  # of a load: a support that takes less of it is not reported
@@ -65,28 +72,38 @@ class Clamp(NamedTuple):
 
 def absorbed_loads(problem: Problem, reader: Reader) -> Iterator[Absorbed]:
     """Each load that goes straight into a support, wholly or in part, on the reader's mesh."""
-    body = reader.result.body
-    points, weights = gauss_rule(6)
     for load in problem.loads:
         if not isinstance(load, BoundaryLoad):
             continue
         supports = [support for support in problem.supports if _can_absorb(support, load)]
-        # At one radian round the axis, a load that goes as cos θ or as sin θ does not vanish.
-        surface = Surface(body, [load], supports).at_angle(1.0)
-        loaded = np.flatnonzero(surface.is_on(load.boundary) & ~surface.on_axis)
-        if not surface.is_held[loaded].any():
-            continue
-        facets = loaded.repeat(len(points))  # that of each point of integration
-        fractions = np.resize(points, len(facets))
-        along = surface.probe(facets, fractions)
-        areas = along.measure * np.resize(weights, len(facets))
-        areas *= body.weights(along.probe.cells, along.probe.position)
-        traction = surface.traction(facets, fractions, along.normal)
-        absorbed = traction - np.einsum("nij,nj->ni", surface.unheld(facets), traction)
-        absorbed_force = float(np.linalg.norm(absorbed, axis=1) @ areas)
-        whole_force = float(np.linalg.norm(traction, axis=1) @ areas)
+        if isinstance(reader, SolidReader):
+            absorbed_force, whole_force = force_into_supports(load, supports, reader)
+        else:
+            absorbed_force, whole_force = _force_into_edges(load, supports, reader.result.body)
         if absorbed_force > _LEAST_ABSORBED * whole_force:
             yield Absorbed(load, absorbed_force)
+
+
+def _force_into_edges(
+    load: BoundaryLoad, supports: Sequence[AnySupport], body: Body
+) -> tuple[float, float]:
+    """The integral of a load's size where a section is held that way, and that of all of it."""
+    points, weights = gauss_rule(6)
+    # At one radian round the axis, a load that goes as cos θ or as sin θ does not vanish.
+    surface = Surface(body, [load], supports).at_angle(1.0)
+    loaded = np.flatnonzero(surface.is_on(load.boundary) & ~surface.on_axis)
+    if not surface.is_held[loaded].any():
+        return 0.0, 0.0
+    facets = loaded.repeat(len(points))  # that of each point of integration
+    fractions = np.resize(points, len(facets))
+    along = surface.probe(facets, fractions)
+    areas = along.measure * np.resize(weights, len(facets))
+    areas *= body.weights(along.probe.cells, along.probe.position)
+    traction = surface.traction(facets, fractions, along.normal)
+    absorbed = traction - np.einsum("nij,nj->ni", surface.unheld(facets), traction)
+    absorbed_force = float(np.linalg.norm(absorbed, axis=1) @ areas)
+    whole_force = float(np.linalg.norm(traction, axis=1) @ areas)
+    return absorbed_force, whole_force
 
 
 def _can_absorb(support: AnySupport, load: BoundaryLoad) -> bool:
@@ -139,6 +156,11 @@ def _freed_edges(problem: Problem) -> list[_FreedEdge]:
     On a bent round part, it is let tilt as well, and so is a ring that is held along the axis.
     """
     model = problem.model
+    if isinstance(problem, SolidProblem):
+        seats = {frozenset(seat.patches): seat for seat in seats_that_may_turn(problem)}
+        return [
+            _FreedEdge(seat.boundary, [_with_free_seat(model, seat)]) for seat in seats.values()
+        ]
     is_bent = any(isinstance(load, BendingLoad) for load in problem.loads)
     tilts = (True, False) if is_bent else (False,)
     freed = []
@@ -212,6 +234,30 @@ def _free_to_turn(model: Model, run: Indices, may_tilt: bool) -> Model:
             on_the_run = replace(support, boundary=freed)
             supports.append(MeanSupport(**vars(on_the_run), may_tilt=may_tilt))
     return replace(model, mesh=replace(model.mesh, boundaries=boundaries), supports=supports)
+
+
+def _with_free_seat(model: Model, seat: Seat) -> Model:
+    """A solid's model with one seat held only on average, and with all else held as it was."""
+    mesh = as_solid(model.mesh)
+    boundaries = dict(mesh.boundaries)
+    supports: list[AnySupport] = []
+    for number, support in enumerate(model.supports):
+        facets = boundaries[support.boundary]
+        is_freed = np.isin(mesh.true_faces.patch_of[mesh.numbers_of(facets)], list(seat.patches))
+        if type(support) not in (Support, SlidingSupport) or not is_freed.any():
+            supports.append(support)
+            continue
+        kept = f"\0kept {number}"
+        freed = f"\0freed {number}"
+        boundaries[freed] = facets[is_freed]
+        if not is_freed.all():
+            boundaries[kept] = facets[~is_freed]
+            supports.append(replace(support, boundary=kept))
+        if isinstance(support, Support):
+            supports.append(MeanSupport(freed, support.directions, support.displacement))
+        else:
+            supports.append(MeanSupport(freed, seat.directions))
+    return replace(model, mesh=replace(mesh, boundaries=boundaries), supports=supports)
 
 
 def _most_moved(held: Mapping[str, Reading], free: Mapping[str, Reading]) -> str | None:

@@ -15,7 +15,7 @@ stress has no limit. At a *jump*, such as the end of a band of load, it differs 
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
@@ -38,6 +38,7 @@ from fem.physics.tensors import von_mises
 from fem.readouts.contact_readouts import borders, contact_states_of
 from fem.readouts.cuts import Cuts, LineRule, cells_holding, cuts_along
 from fem.readouts.necks import cuts_from
+from fem.readouts.reader import Reader
 from fem.readouts.section_reader import SectionReader
 from fem.readouts.yielding_through import SHAPE_FACTOR as SHAPE_FACTOR
 from fem.readouts.yielding_through import (
@@ -73,7 +74,7 @@ class WallStress(NamedTuple):
         return self.kind == "through"
 
 
-class _Greatest(NamedTuple):
+class GreatestStress(NamedTuple):
     """The same as a `WallStress`, known by its cell and not yet by its region."""
 
     stress: float
@@ -102,6 +103,17 @@ def wall_stresses(
     one body. `spots` are the rings and points that are loaded or held.
     """
     spot_places = np.reshape([*spots], (-1, 2))
+    return in_each_material(
+        reader, strengths, lambda cells: _WallSearch(reader, cells, spot_places).greatest_stresses()
+    )
+
+
+def in_each_material(
+    reader: Reader,
+    strengths: Mapping[str, float | None],
+    search: Callable[[Indices], Iterable[GreatestStress]],
+) -> list[WallStress]:
+    """What a search finds in the cells of each body of one material and one strength."""
     body = reader.result.body
     cells_of = body.space.mesh.named_regions
     alike = defaultdict(list)
@@ -110,10 +122,10 @@ def wall_stresses(
     stresses = []
     for regions in alike.values():
         cells = np.concatenate([cells_of[region] for region in regions])
-        for greatest in _WallSearch(reader, cells, spot_places).greatest_stresses():
+        for greatest in search(cells):
             region = next(name for name in regions if greatest.cell in cells_of[name])
-            x, y = greatest.place.tolist()
-            stresses.append(WallStress(greatest.stress, (x, y), region, greatest.kind))
+            place = tuple(greatest.place.tolist())
+            stresses.append(WallStress(greatest.stress, place, region, greatest.kind))
     return stresses
 
 
@@ -134,14 +146,14 @@ class _WallSearch:
         ]
         self._notches = np.vstack([reader.singular, reader.points.jumps, *contact_ends])
 
-    def greatest_stresses(self) -> Iterator[_Greatest]:
+    def greatest_stresses(self) -> Iterator[GreatestStress]:
         """The greatest stress that each of the searches finds."""
         yield from self._on_the_surface()
         if cuts := self._square_cuts():
             yield _worst_cut(cuts, stress_to_yield_cuts(self._result, cuts))
         yield from self._from_notches()
 
-    def _on_the_surface(self) -> Iterator[_Greatest]:
+    def _on_the_surface(self) -> Iterator[GreatestStress]:
         """The greatest on the plain surface, in a hollow, and of what the loads' traction needs."""
         skin = self._skin
         places = skin.probe.position
@@ -163,7 +175,7 @@ class _WallSearch:
             if values.any():
                 worst = int(values.argmax())
                 cell = int(skin.probe.cells[worst])
-                yield _Greatest(float(values[worst]), places[worst], cell, kind)
+                yield GreatestStress(float(values[worst]), places[worst], cell, kind)
 
     def _square_cuts(self) -> Cuts | None:
         """Cuts square from the surface through the wall, clear of spots and of singular points."""
@@ -192,7 +204,7 @@ class _WallSearch:
         cells = cells_holding(self._result, rule.points_on(lines), self._cells)
         return cuts_along(self._result, lines, rule, cells)  # without those that graze a hole
 
-    def _from_notches(self) -> Iterator[_Greatest]:
+    def _from_notches(self) -> Iterator[GreatestStress]:
         """The greatest on the necks and lands that start at sharp notches, other than spots."""
         spot_reach = _SPOT_REACH * mean_thickness(self._mesh)
         notches = self._notches[self._distances(self._notches, self._spots) > spot_reach]
@@ -207,11 +219,11 @@ class _WallSearch:
         return self._reader.points.distances(points, others) * self._reader.points.size
 
 
-def _worst_cut(cuts: Cuts, stresses: Floats) -> _Greatest:
+def _worst_cut(cuts: Cuts, stresses: Floats) -> GreatestStress:
     """The greatest of the stresses [cut], placed at the start of its cut."""
     worst = int(stresses.argmax())
     cell = int(cuts.probe.cells[worst * len(cuts.rule.fractions)])
-    return _Greatest(float(stresses[worst]), cuts.lines[worst, 0], cell, "through")
+    return GreatestStress(float(stresses[worst]), cuts.lines[worst, 0], cell, "through")
 
 
 def _held_or_touching(reader: SectionReader) -> Indices:

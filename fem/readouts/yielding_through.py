@@ -10,7 +10,7 @@ surface, as the narrow face under a punch does.
 import numpy as np
 
 from fem.analyses.result import QUARTERS, Result
-from fem.arrays import Floats, X
+from fem.arrays import Floats, Indices, X, sum_by
 from fem.physics.kinematics import PlaneStress
 from fem.physics.tensors import turned, von_mises
 from fem.readouts.cuts import Cuts
@@ -19,6 +19,7 @@ from fem.readouts.stress_components import XX, XY, XZ
 SHAPE_FACTOR = 1.5  # of a rectangle: the plastic moment over that at first yield
 
 _PRANDTL = (2 + np.pi) / np.sqrt(3)  # the pressure at which a flat punch sinks in, over yield
+_NO_INERTIA = 1e-10  # of the greatest: that of a plane cut about its own plane is round-off
 _LEAST_RADIUS = 1e-12  # added to each, as a line along the axis has no radius at all
 
 
@@ -62,6 +63,35 @@ def stress_to_carry_traction(
     elif is_a_land:
         squares += (local[..., XX] / _PRANDTL) ** 2
     return np.asarray(np.sqrt(squares.max(axis=0)))
+
+
+def stress_to_yield_through(cuts: Indices, weights: Floats, equivalent: Floats) -> Floats:
+    """The stress that would yield each of a solid's cuts through: ∫ σ² / ∫ σ, over the cut.
+
+    σ is the `equivalent` stress of the linearized field, at points with those `cuts` and `weights`.
+    If the cut yields with strains in proportion to σ, the loads' work goes with ∫ σ², and the
+    plastic work with the yield strength times ∫ σ. So an even stress counts in full. A bending
+    stress counts at 1 / 1.5 in a rectangle and 1 / 1.7 in a circle; a round bar's torsion counts
+    at 3 / 4.
+    """
+    work = np.bincount(cuts, weights * equivalent**2)
+    size = np.bincount(cuts, weights * equivalent)
+    return np.asarray(work / np.where(size > 0, size, 1.0))
+
+
+def linear_fits(cuts: Indices, weights: Floats, offsets: Floats, stresses: Floats) -> Floats:
+    """The stresses [point, 6] of the field that is linear over each cut, and fits them best.
+
+    `offsets` [point, coordinate] are from the centroid of the point's cut.
+    """
+    count = cuts.max() + 1
+    weighted = weights[:, None] * stresses
+    means = sum_by(cuts, weighted, count) / np.bincount(cuts, weights)[:, None]
+    products = (weights[:, None] * offsets)[:, :, None] * offsets[:, None]
+    inertias = sum_by(cuts, products.reshape(-1, 9), count).reshape(-1, 3, 3)
+    moments = sum_by(cuts, (offsets[:, :, None] * weighted[:, None]).reshape(-1, 18), count)
+    slopes = np.linalg.pinv(inertias, _NO_INERTIA, hermitian=True) @ moments.reshape(-1, 3, 6)
+    return np.asarray(means[cuts] + np.einsum("nc,ncs->ns", offsets, slopes[cuts]))
 
 
 def _stresses_on(result: Result, cuts: Cuts) -> Floats:

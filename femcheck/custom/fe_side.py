@@ -95,8 +95,7 @@ class SectionModel:
         self._add_unsolved_load_factors(explanation, setup, outcome)
 
         progress("checking the model")
-        if not setup.options.vocabulary.is_solid:  # SOLID-TODO: the model checks
-            SectionChecks(setup, outcome, self.pairs, to_quantities, inputs).add_to(explanation)
+        SectionChecks(setup, outcome, self.pairs, to_quantities, inputs).add_to(explanation)
         return Fe(
             study=outcome.study,
             words=model_in_words(setup, outcome),

@@ -24,6 +24,8 @@ from fem.parts.solution import Solution
 from fem.readouts.kinds import MEASURES
 from fem.readouts.reader import Reader
 from fem.readouts.section_reader import as_section_reader
+from fem.readouts.solid_reader import SolidReader
+from fem.readouts.solid_tension import greatest_tension
 from femcheck.cases.check import Allowance, Explanation, Solved
 from femcheck.cases.expressions.scope import Scope
 from femcheck.cases.settings import required_safety_factor
@@ -256,7 +258,9 @@ def _add_part_margin(
 
 def _greatest_tension(reader: Reader, region: str) -> Tension:
     """Find a region's greatest tension in one step, clear of singular corners and point loads."""
-    reader = as_section_reader(reader)  # SOLID-TODO
+    if isinstance(reader, SolidReader):
+        return Tension(*greatest_tension(reader, region))
+    reader = as_section_reader(reader)
     space = reader.result.space
     probe = space.probe_each(_CELL_NODES, space.mesh.named_regions[region])
     stresses = reader.result.stresses_round(probe, QUARTERS)  # [angle round the axis, point, 6]

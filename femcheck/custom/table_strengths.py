@@ -19,13 +19,13 @@ from fem.arrays import Floats
 from fem.errors import ModelError
 from fem.geometry.bonds import Bonds
 from fem.geometry.drawn_section import DrawnSection
-from fem.geometry.outline import Segment
 from fem.geometry.ruling_size import ruling_size
 from fem.mesh.section_shape import surface_sides
 from fem.mesh.triangles import SectionMesh
 from fem.parts.section_problem import Section
 from fem.parts.solution import Solution
-from fem.physics.model import Flux, Varying, value_at
+from fem.physics.model import Flux, value_at
+from fem.solids.thickest_metal import ruling_size_of
 from femcheck.cases.catalogue.listed_material import ListedMaterial
 from femcheck.cases.catalogue.sizes import largest_size
 from femcheck.cases.check import Solved
@@ -44,7 +44,6 @@ from femcheck.custom.problem.stepping import temperature_shares
 from femcheck.custom.tables.typed_entries import MeshEntry
 
 _SAME_TEMPERATURE = 0.01  # degrees: a solved temperature may be this far above a room's, by error
-_CELL_CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])  # in its local coordinates
 
 
 class _RowInUse(NamedTuple):
@@ -163,7 +162,7 @@ def _size_of(setup: Setup, regions: Sequence[str]) -> float:
     A plate is no thicker than its thickness. If it gives none, its size is unknown, and this is 0.
     """
     if setup.options.vocabulary.is_solid:
-        return 0.0  # SOLID-TODO: the ruling size
+        return ruling_size_of(setup.described.solid, regions)
     thicknesses = [setup.described.properties[region].get("thickness") for region in regions]
     if setup.options.kind == "plane-stress" and not all(thicknesses):
         return 0.0
@@ -213,7 +212,8 @@ def _hottest_in_words(setup: Setup | None, solved: Solved, scope: Scope) -> str:
 
 def _greatest_solved_rise(solution: Solution) -> float:
     """Return the greatest rise that FE finds in the metal, over all load steps."""
-    probe = solution.results[0].space.probe_each(_CELL_CORNERS)
+    space = solution.results[0].space
+    probe = space.probe_each(space.reference.corners)
     return max(float(np.max(result.rises(probe))) for result in solution.results)
 
 
@@ -222,13 +222,13 @@ def _greatest_typed_rise(setup: Setup) -> float:
     rises = _greatest_load_rises(setup) if setup.load_rises else []
     conditions = [condition for condition in setup.heat if not isinstance(condition, Flux)]
     for rise, condition in zip(setup.heat_rises, conditions, strict=True):
-        rises.append(float(_along(setup.segments_of(condition.boundary), rise.value).max()))
+        rises.append(float(value_at(rise.value, _points_on(setup, condition.boundary)).max()))
     return max(rises, default=0.0)
 
 
 def _greatest_load_rises(setup: Setup) -> list[float]:
     """Return the greatest rise that the loads give in each step."""
-    segments = setup.segments_of()
+    points = _points_on(setup)
     try:
         steps = temperature_shares(
             [(load.entry, load.value) for load in setup.applied], setup.scope
@@ -236,14 +236,18 @@ def _greatest_load_rises(setup: Setup) -> list[float]:
     except InputError:  # faulty steps are for FE to refuse, so each load is taken in full
         steps = [[(1.0, rise.value)] for rise in setup.load_rises]
     return [
-        float(np.max(sum(share * _along(segments, rise) for share, rise in step))) for step in steps
+        float(np.max(sum(share * value_at(rise, points) for share, rise in step))) for step in steps
     ]
 
 
-def _along(segments: Sequence[Segment], rise: Varying) -> Floats:
-    """Return the values of a rise at the ends and the middles of some segments."""
-    points = np.array([segment.point_at(share) for segment in segments for share in (0, 0.5, 1)])
-    return value_at(rise, points)
+def _points_on(setup: Setup, boundary: str = "") -> Floats:
+    """Return points spread over a boundary, or over all: the ends and middles of a section's."""
+    if setup.options.vocabulary.is_solid:
+        solid = setup.described.solid
+        faces = setup.edges_of(boundary) if boundary else solid.edge_names
+        return solid.triangles_of(faces).reshape(-1, 3)
+    segments = setup.segments_of(boundary)
+    return np.array([segment.point_at(share) for segment in segments for share in (0, 0.5, 1)])
 
 
 def _real_temperature_inputs(inputs: Inputs, scope: Scope) -> Iterator[float]:

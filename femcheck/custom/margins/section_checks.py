@@ -1,4 +1,4 @@
-"""Runs the four model checks on a user's solved section, and adds the margins of its part.
+"""Runs the four model checks on a user's solved section or solid, and adds the margins of its part.
 
 The checks ask whether the model stands for the real part: does it stay elastic, are its
 displacements small, is it stable, and do its supports act as they seem meant to? `fe_side.py` calls
@@ -34,6 +34,7 @@ from femcheck.custom.margins.section_yield_check import check_yield
 from femcheck.custom.margins.yielding import Yielding
 from femcheck.custom.problem.setup import Setup
 from femcheck.custom.report.model_in_words import load_in_words
+from femcheck.fitness.findings import Finding
 from femcheck.fitness.model_checks import supports_check
 from femcheck.fitness.subject import CheckedModel
 from femcheck.fitness.theory import Fitness, check_theory, with_modulus
@@ -91,6 +92,9 @@ class SectionChecks:
             return Fitness.not_applying("The case solves only for heat.")
         if self.setup.options.assumes_linear_theory:
             return Fitness.not_applying(_THEORY_IS_ASSUMED)
+        if self.setup.options.vocabulary.is_solid:  # SOLID-TODO: wire the checks of linear theory
+            unmade = [Finding("warning", "This check cannot yet be made on a solid.")]
+            return Fitness({"small_displacements": unmade, "stability": unmade})
         has_modulus = self._every_region_has("youngs_modulus")
         return check_theory(partial(self._subject, margins), has_modulus, self.inputs)
 
@@ -136,14 +140,17 @@ class SectionChecks:
         return frozenset(self.combine(buckling_factors))
 
     def _check_supports(self) -> ModelCheck:
+        edge = self.setup.options.vocabulary.edge
         return supports_check(
             [*self._loads_on_supports(), *self._hidden_clamps()],
-            "No load acts on a support, and no held edge but a cut through a wall acts as a clamp.",
+            f"No load acts on a support, and no held {edge} but a cut through a wall acts as a"
+            " clamp.",
         )
 
     def _loads_on_supports(self) -> Iterator[str]:
         """Warn of each load that acts on a held edge, in the direction that is held."""
         setup = self.setup
+        edge = setup.options.vocabulary.edge
         names = {
             applied.engine_load: f"Load {applied.entry.number} ({load_in_words(setup, applied)})"
             for applied in setup.applied
@@ -152,14 +159,14 @@ class SectionChecks:
             force = self.inputs.with_unit(absorbed.force, FORCE)
             yield (
                 f"{names[absorbed.load]} goes straight into a support: {force} of it acts where the"
-                " edge is held that way, and never reaches the part. Put the load on another edge,"
-                " or hold the part elsewhere."
+                f" {edge} is held that way, and never reaches the part. Put the load on another"
+                f" {edge}, or hold the part elsewhere."
             )
 
     def _hidden_clamps(self) -> Iterator[str]:
         """Warn of each support that keeps its edge from turning, where that moves a result."""
         for clamp in clamps(self.outcome.problem, self.combine):
-            place = f'The held edge "{clamp.edge}"'
+            place = f'The held {self.setup.options.vocabulary.edge} "{clamp.edge}"'
             if clamp.edge in self.setup.spots:  # whose name is "the ring ..." or "the point ..."
                 place = clamp.edge.capitalize()
             if clamp.quantity in OVERALL_READINGS:

@@ -37,6 +37,12 @@ _YIELDS_THROUGH = (
     "The real wall yields right through. For the load at which it collapses, read load_factor ="
     ' "limit".'
 )
+# A solid has no plasticity, and so no limit load, to turn to.
+_SOLID_TAKES_A_SET = "The real part takes a set there, which changes its later stresses."
+_SOLID_YIELDS_THROUGH = (
+    "The real part yields right through at {place}, at about {factor:.2g} times these stresses."
+    " Lower the load, or make the part thicker or stronger there."
+)
 # A yield strength that is not known may well be as low as this share of the least known one.
 _UNKNOWN_STRENGTH_SHARE = 0.5
 # A region's widespread stress is the one that this share of its area stays below.
@@ -79,8 +85,13 @@ def _yielding_through(yielding: Yielding, inputs: Inputs) -> Iterator[ModelCheck
     """Warn if the case's loads yield a wall right through, which is worse than a local peak."""
     places = [_as_place(yielding, wall) for wall in yielding.walls_at_case_loads if wall.is_through]
     check = yield_check(inputs, places, _YIELDS_THROUGH)
-    if check.status == "warning":
-        yield check.model_copy(update={"message": _YIELDS_THROUGH})
+    if check.status != "warning":
+        return
+    message = _YIELDS_THROUGH
+    if yielding.setup.options.vocabulary.is_solid:
+        factor, wall = min(yielding.yielding_through(yielding.walls_at_case_loads))
+        message = _SOLID_YIELDS_THROUGH.format(place=point_text(wall.place), factor=factor)
+    yield check.model_copy(update={"message": message})
 
 
 def _region_with_no_strength(yielding: Yielding, inputs: Inputs) -> Iterator[ModelCheck]:
@@ -119,7 +130,8 @@ def _at_buckling_loads(yielding: Yielding, inputs: Inputs) -> Iterator[ModelChec
 def _before_loading(yielding: Yielding, inputs: Inputs) -> Iterator[ModelCheck]:
     """Warn if the part yields as it is assembled, or under its fixed loads alone."""
     places = [_as_place(yielding, wall, when) for wall, when in yielding.walls_before_loading]
-    check = yield_check(inputs, places, _TAKES_A_SET)
+    is_solid = yielding.setup.options.vocabulary.is_solid
+    check = yield_check(inputs, places, _SOLID_TAKES_A_SET if is_solid else _TAKES_A_SET)
     if check.status == "warning":
         yield check
 
@@ -127,7 +139,7 @@ def _before_loading(yielding: Yielding, inputs: Inputs) -> Iterator[ModelCheck]:
 def _widespread_stresses(
     yielding: Yielding, reader: Reader, when: str = ""
 ) -> Iterator[StressedPlace]:
-    """Yield, for each region, the von Mises stress that a tenth of its area exceeds."""
+    """Yield, for each region, the von Mises stress that a tenth of its area or volume exceeds."""
     stresses, areas, cell_of_point = reader.spread
     for region, cells in reader.result.space.mesh.named_regions.items():
         in_region = np.isin(cell_of_point, cells)

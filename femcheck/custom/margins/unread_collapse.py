@@ -8,6 +8,7 @@ it is sought only if one of these holds:
 - A margin at the case's loads comes from a plastic model, whose stresses stay near yield.
 - The elastic stresses pass, but narrowly.
 
+A solid has no such solve, and its elastic stresses stand in.
 `part_margins.py` makes a margin of what is found.
 """
 
@@ -17,7 +18,10 @@ from typing import NamedTuple
 
 from fem.errors import CollapseError, NoFailureError, SolveError, StalledError
 from fem.failure_kinds import BUCKLING, BURST, LIMIT
+from fem.geometry.outline import point_text
 from fem.parts.load_factors import FailureEvent
+from fem.parts.load_levels import OTHER_STEP
+from fem.parts.solid_problem import SolidProblem
 from fem.parts.study import fitted_failure
 from femcheck.custom.margins.quantity_margins import QuantityMargins
 from femcheck.custom.margins.yielding import Yielding
@@ -31,6 +35,13 @@ _NARROW_RESERVE = 1.2
 # A notch's peak of this many times yield may collapse a small hole, which the lines through the
 # walls pass over.
 _SEVERE_NOTCH = 3
+
+_NARROW_IN_A_SOLID = (
+    "COLLAPSE IS ONLY ESTIMATED, and may be near: the part is within a fifth of yielding right"
+    " through, or a notch has three times the yield strength. The estimate is from elastic"
+    " stresses, as a solid has no plasticity, and may be a tenth too high. Allow for that, or check"
+    " the limit load in another way."
+)
 
 
 class CollapseSearch(NamedTuple):
@@ -64,6 +75,8 @@ class UnreadCollapse:
         if not flat_curves or FailureEvent(LIMIT) in outcome.factors:
             return CollapseSearch()
         yield_factors = self._yield_below_buckling_or_burst()
+        if isinstance(outcome.problem, SolidProblem):
+            return self._estimate_for_a_solid(outcome.problem, yield_factors)
         if not (yield_factors or self._may_collapse_first()):
             return CollapseSearch()
 
@@ -87,6 +100,44 @@ class UnreadCollapse:
             return CollapseSearch(_first_yield_of_a_wall(yield_factors), warning)
         return CollapseSearch(PartFailure(LIMIT.name, COLLAPSE, limit_load.reading.value))
 
+    def _estimate_for_a_solid(
+        self, problem: SolidProblem, yield_factors: list[float]
+    ) -> CollapseSearch:
+        """Let the elastic stresses stand in for the limit load, as a solid has no plasticity."""
+        failures = [_first_yield_of_a_wall(yield_factors)]
+        if self._leaves_out_a_step():
+            failures.append(self._yielding_through_in_any_step())
+        least = min(filter(None, failures), key=lambda failure: failure.factor, default=None)
+
+        # With no stress above yield, the part surely stands (the lower bound theorem).
+        required = self.quantities.working_factor * self.quantities.required_factor
+        has_a_peak = (
+            problem.singular_places or self.yielding.notch_stress_over_yield() * required > 1
+        )
+        is_in_doubt = (
+            self.quantities.at_case_loads and has_a_peak and self._passes_narrowly(required)
+        )
+        return CollapseSearch(least, _NARROW_IN_A_SOLID if is_in_doubt else "")
+
+    def _yielding_through_in_any_step(self) -> PartFailure | None:
+        """Return the least factor on any step's stresses at which a wall yields through."""
+        outcome = self.yielding.outcome
+        readers = [level.reader for level in self.yielding.levels if level.kind == OTHER_STEP]
+        if outcome.problem.read_outs:
+            readers += outcome.finest.readers
+        walls = [wall for reader in readers if reader for wall in self.yielding.walls(reader)]
+        for factor, wall in sorted(self.yielding.yielding_through(walls)):
+            description = (
+                f"yield, for von Mises stress through the wall at {point_text(wall.place)}"
+            )
+            return PartFailure("yield", f"{description}, in the worst step", factor)
+        return None
+
+    def _leaves_out_a_step(self) -> bool:
+        """Whether a margin rests on the load factor of one step, of several."""
+        has_steps = len(self.yielding.outcome.problem.load_cases) > 1
+        return has_steps and any(event.step is not None for event in self.quantities.events)
+
     def _yield_below_buckling_or_burst(self) -> list[float]:
         """Return the factors at which walls yield, below a buckling or burst load with a margin.
 
@@ -107,8 +158,7 @@ class UnreadCollapse:
         """Whether the margins leave out a load step, rest on a plastic model, or pass narrowly."""
         quantities = self.quantities
         outcome = self.yielding.outcome
-        has_steps = len(outcome.problem.load_cases) > 1
-        if has_steps and any(event.step is not None for event in quantities.events):
+        if self._leaves_out_a_step():
             return True
         if not quantities.at_case_loads:
             return False
@@ -134,12 +184,8 @@ class UnreadCollapse:
 
     def _factor_at_yielding_through(self) -> float:
         """Return the least factor on the loads at which a wall yields through; inf if none does."""
-        least = math.inf
-        for wall in self.yielding.walls_at_case_loads:
-            strength = self.yielding.strengths[wall.region]
-            if wall.is_through and wall.stress and strength:
-                least = min(least, strength / wall.stress)
-        return least
+        walls = self.yielding.yielding_through(self.yielding.walls_at_case_loads)
+        return min((factor for factor, _ in walls), default=math.inf)
 
 
 def _first_yield_of_a_wall(yield_factors: list[float]) -> PartFailure | None:

@@ -1,4 +1,4 @@
-"""Gathers the elastic stresses of a user's section that are to be held against yield.
+"""Gathers the elastic stresses of a user's part that are to be held against yield.
 
 `section_yield_check.py` makes the model check of yield from them, and `yield_failures.py` the
 part's margins. A `Reader` takes stresses from one FE result. A `WallStress` is the greatest von
@@ -10,7 +10,7 @@ Mises stress of one kind in one material:
 - "notch": the peak in a tight hollow, which may yield with no harm to the part's strength.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -20,6 +20,8 @@ from fem.parts.study import StudyOutcome
 from fem.readouts.found_stress import FoundStress
 from fem.readouts.reader import Reader
 from fem.readouts.section_reader import as_section_reader
+from fem.readouts.solid_reader import SolidReader
+from fem.readouts.solid_wall_stress import solid_wall_stresses
 from fem.readouts.wall_stress import WallStress, wall_stresses
 from femcheck.custom.problem.setup import Setup
 
@@ -102,11 +104,20 @@ class Yielding:
     def walls_and_notches(self, reader: Reader) -> list[WallStress]:
         """Return the wall stresses of one result, of all three kinds. They are found only once."""
         if reader not in self._walls_by_reader:
-            spots = self.setup.spots.values()
-            self._walls_by_reader[reader] = wall_stresses(
-                as_section_reader(reader), self.strengths, spots
-            )
+            if isinstance(reader, SolidReader):
+                walls = solid_wall_stresses(reader, self.strengths)
+            else:
+                spots = self.setup.spots.values()
+                walls = wall_stresses(as_section_reader(reader), self.strengths, spots)
+            self._walls_by_reader[reader] = walls
         return self._walls_by_reader[reader]
+
+    def yielding_through(self, walls: Iterable[WallStress]) -> Iterator[tuple[float, WallStress]]:
+        """Yield each stress through a wall, with the factor on it that would yield that wall."""
+        for wall in walls:
+            strength = self.strengths[wall.region]
+            if wall.is_through and wall.stress and strength:
+                yield strength / wall.stress, wall
 
     def notch_stress_over_yield(self) -> float:
         """Return the worst peak in a notch at the case's loads, over its yield strength; or 0."""
