@@ -19,6 +19,7 @@ from fem.parts.manufactured import errors_on
 from fem.physics.kinematics import Solid
 from fem.physics.material import Material
 from fem.physics.model import (
+    Contact,
     Directions,
     Film,
     Flux,
@@ -217,7 +218,9 @@ def test_faults_are_told_in_the_words_of_a_solid():
 
 def test_an_analysis_of_sections_refuses_a_solid_by_name():
     model = solid([Pressure("top", 1)], ROLLERS)
-    with pytest.raises(ModelError, match="a stepped solve cannot take the model's solid"):
-        IncrementalSolver(replace(model, is_large=True), 2)
+    with pytest.raises(
+        ModelError, match="stepped solve of a solid cannot take the model's contact"
+    ):
+        IncrementalSolver(replace(model, contacts=[Contact("top", "base")]), 2)
     with pytest.raises(ModelError, match="a deck cannot take the model's solid"):
         write_deck(Export(model, {}), [])

@@ -129,7 +129,7 @@ def test_a_simply_supported_plate_buckles_at_k_4():
     assert least_mode(solid(plate, loads, supports, 0.3), 1e3).factor == approx(critical, rel=0.015)
 
 
-@pytest.mark.parametrize("sides, force", [((500, 1, 10), {"z": 1}), ((500, 10, 1), {"y": 1})])
+@pytest.mark.parametrize(("sides", "force"), [((500, 1, 10), {"z": 1}), ((500, 10, 1), {"y": 1})])
 def test_a_narrow_cantilever_buckles_sideways_and_twists(sides, force):
     model = solid(block(sides, (30, 1, 1)), [Force("x1", Vector(**force))], ROOT)
     torsion_constant = 10 / 3 * (1 - 0.63 / 10)

@@ -3,7 +3,7 @@
 Most loads are *dead*: their forces keep their size and direction. The others depend on the
 displacement, and so add to the tangent stiffness. Those are pressures and spin, where displacements
 are large, and moments, where the part may turn far or yield. Forces and displacements are
-[node, x or y].
+[node, x or y], and in a solid have z too.
 
 A *stepped* model is a nonlinear one, which is solved in increments of load. Its *drawn* shape is
 the unloaded one, and its *skeleton* is the nodes on the cells' sides. `model.is_large` says that
@@ -19,7 +19,8 @@ from scipy.sparse import csr_array
 from fem.analyses.conduction import Heat
 from fem.analyses.continuum import Continuum
 from fem.analyses.edge_moments import moment_edges
-from fem.analyses.follower_pressure import FollowerPressure
+from fem.analyses.face_moments import FaceMoment
+from fem.analyses.follower_pressure import FollowerFacePressure, FollowerPressure
 from fem.arrays import COMPONENTS, Floats, in_space
 from fem.physics.bolt_cut import bolt_cut
 from fem.physics.constraints import constraints_of
@@ -37,6 +38,8 @@ from fem.physics.model import (
     value_at,
 )
 from fem.physics.supports import conditions_of
+
+_Follower = FollowerPressure | FollowerFacePressure
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,18 +78,29 @@ class LoadAssembler:
         self._continuum = continuum
         self._floating = floating
         self._heat = heat
-        self._followers: dict[int, FollowerPressure] = {}  # by the load's number in the model
+        self._dimension = model.mesh.reference.dimension
+        is_solid = model.mesh.is_solid
+        # These two go by the load's number in the model.
+        self._followers: dict[int, _Follower] = {}
+        self._face_moments: dict[int, FaceMoment] = {}
+        follower_type = FollowerFacePressure if is_solid else FollowerPressure
         for number, load in enumerate(model.loads):
             if model.is_large and isinstance(load, Pressure):
-                self._followers[number] = FollowerPressure(body, load)
-        self._moment_edges = moment_edges(body) if model.is_large or continuum.yields else []
+                self._followers[number] = follower_type(body, load)
+            if model.is_large and is_solid and isinstance(load, Moment) and any(load.vector):
+                self._face_moments[number] = FaceMoment(body, load)
+        self._moment_edges = []
+        if not is_solid and (model.is_large or continuum.yields):
+            self._moment_edges = moment_edges(body)
         # Whether `turning.py` takes the place of the pins that stop the free rigid motions. Contact
         # normals do not turn, so a model with contact keeps its pins.
         self.turns_freely = model.is_large and floating.may_turn and not model.contacts
         self.preloads = [load for load in model.loads if isinstance(load, Preload)]
         cuts = [bolt_cut(body, load) for load in self.preloads]
         # [bolt, cell, node, x or y]: what a unit of shortening adds to the cells' displacements
-        self.bolt_cuts = np.reshape(cuts, (len(cuts), *body.space.cell_nodes.shape, 2))
+        self.bolt_cuts = np.reshape(
+            cuts, (len(cuts), *body.space.cell_nodes.shape, self._dimension)
+        )
 
     def at(self, factors: Sequence[float], heat_factor: float = 1.0) -> AppliedLoads:
         """The loads, with a factor for each, and then one for each support's displacement.
@@ -123,14 +137,16 @@ class LoadAssembler:
         forces = loading.forces.copy()
         for edge, totals in zip(self._moment_edges, loading.edge_totals, strict=True):
             forces[edge.nodes] += edge.forces(totals, displacement)
+        for number, moment in self._face_moments.items():
+            forces[moment.nodes] += loading.load_factors[number] * moment.change(displacement)
         for follower, pressures in self._pressures_by_follower(loading):
             forces += follower.forces(pressures, displacement)
         if (softening := self.spin_softening(loading)) is not None:
             nodes = self._body.space.cell_nodes
             added = softening @ displacement[nodes].reshape(len(nodes), -1, 1)
-            forces += self._continuum.summed_at_nodes(added.reshape(*nodes.shape, 2))
+            forces += self._continuum.summed_at_nodes(added.reshape(*nodes.shape, -1))
         if len(self._floating.motions) and not self.turns_freely:
-            forces = self._floating.relieved(in_space(forces))[:, :2]
+            forces = self._floating.relieved(in_space(forces))[:, : self._dimension]
         return forces
 
     def heating(self, loading: AppliedLoads) -> list[Varying]:
@@ -153,7 +169,8 @@ class LoadAssembler:
         densities = body.property_of("density", np.arange(len(body.material_of)))
         masses = self._continuum.volumes * densities[:, None]
         inertia = (shapes.T * masses[:, None]) @ shapes
-        return loading.speed_squared * np.kron(inertia, body.kinematics.spin_arms(np.eye(2)))
+        across_axis = body.kinematics.across_spin[: self._dimension, : self._dimension]
+        return loading.speed_squared * np.kron(inertia, across_axis)
 
     def stiffness(self, loading: AppliedLoads, displacement: Floats) -> csr_array | None:
         """The load stiffness −∂f/∂u of pressures and moments, on the skeleton; None if none."""
@@ -165,9 +182,7 @@ class LoadAssembler:
             matrices.append(follower.stiffness(pressures, displacement))
         return sum(matrices[1:], matrices[0]) if matrices else None
 
-    def _pressures_by_follower(
-        self, loading: AppliedLoads
-    ) -> Iterator[tuple[FollowerPressure, Floats]]:
+    def _pressures_by_follower(self, loading: AppliedLoads) -> Iterator[tuple[_Follower, Floats]]:
         start = 0
         for follower in self._followers.values():
             yield follower, loading.pressures[start : start + follower.point_count]
@@ -191,7 +206,7 @@ class LoadAssembler:
         self._floating.require_balanced(dead + following, nodal_forces(body, moments))
         if self.turns_freely:  # or the rounding of typed loads would turn the part
             dead = self._floating.relieved(dead + following) - following
-        return dead[:, :2]
+        return dead[:, : self._dimension]
 
     def _speed_squared(self, factors: Sequence[float]) -> float:
         """ω², as far as it softens the part."""

@@ -1,12 +1,14 @@
-"""The internal forces of a section's cells, and their tangent, for a nonlinear (stepped) solve.
+"""The internal forces of the cells, and their tangent, for a nonlinear (stepped) solve.
 
 At each integration point, the displacement gradient H gives a strain ε, and the material a stress
 σ with its tangent D. The strain is the small one, or else the logarithmic one. With J = ∂ε/∂H:
 
     force = ∫ ∂H/∂uᵀ Jᵀ σ dV        tangent = ∫ ∂H/∂uᵀ (Jᵀ D J + σ · ∂J/∂H) ∂H/∂u dV
 
-Arrays start with [cell, point]. H has the five components of `physics/large_strain.py`. Of the six
-strains and stresses, only the first four (xx, yy, zz and xy) can be other than zero.
+Arrays start with [cell, point]. In a section, H has the five components of
+`physics/large_strain.py`, and of the six strains and stresses only the first four (xx, yy, zz and
+xy) can be other than zero. A solid has nine and six in their place, z beside x and y, and the
+strain of `physics/green_strain.py`.
 """
 
 from collections.abc import Iterator
@@ -17,11 +19,11 @@ import numpy as np
 from fem.analyses.assembly import varying_matrices
 from fem.arrays import Floats, Z, quantile, sum_by
 from fem.mesh.element import lagrange
-from fem.mesh.reference_cells import TRIANGLE
 from fem.physics.body import Body
+from fem.physics.green_strain import GreenStrain
 from fem.physics.large_strain import GRADIENT_PLACES, TO_SMALL_STRAIN, LogStrain
 from fem.physics.plasticity import EQUIVALENT_STRAIN, Plastic
-from fem.physics.tensors import UNIT, von_mises
+from fem.physics.tensors import SYMMETRIC, UNIT, von_mises
 
 States = list[Floats]  # for each material, what its points remember: [its cell, point, variable]
 
@@ -37,7 +39,7 @@ class IntegrationPointStresses:
     tangent: Floats  # [cell, point, 4, 4]: D
     states: States  # after this strain
     nominal: Floats  # [cell, point, 5]: Jᵀ σ, the stress that works on the gradient
-    log_strain: LogStrain | None  # None if displacements are small
+    large_strain: LogStrain | GreenStrain | None  # None if displacements are small
     cell_forces: Floats  # [cell, node, x or y]: the internal forces
 
 
@@ -59,9 +61,16 @@ class Continuum:
         self.volumes = np.concatenate([volumes for _, volumes in batches])  # [cell, point]
         # [cell, point, derivative, node]
         self._shapes = np.concatenate([points.shapes for points, _ in batches])
-        # [5, 6]: it takes the three derivatives of the two displacements to the gradient.
-        operator = body.kinematics.gradient_operator[GRADIENT_PLACES]
-        self._to_gradient = operator[:, :, :2].reshape(5, 6)
+        self._is_solid = body.space.mesh.is_solid
+        # It takes the three derivatives of each displacement to the gradient: [5, 6] or [9, 9].
+        operator = body.kinematics.gradient_operator
+        if self._is_solid:
+            self._to_gradient = operator.reshape(9, 9)
+            self._to_small_strain = SYMMETRIC.reshape(6, 9)
+        else:
+            self._to_gradient = operator[GRADIENT_PLACES][:, :, :2].reshape(5, 6)
+            self._to_small_strain = TO_SMALL_STRAIN
+        self._strain_count = len(self._to_small_strain)  # of those that can be other than zero
 
         self._cells_by_material = [
             np.flatnonzero(body.material_of == number) for number in range(len(body.materials))
@@ -91,11 +100,15 @@ class Continuum:
         """
         cells, points = self.volumes.shape
         shapes = self._shapes.reshape(cells, 3 * points, -1)
-        gradient = (shapes @ displacement).reshape(cells, points, 6) @ self._to_gradient.T
-        log_strain = LogStrain(gradient) if self.is_large else None
-
+        gradient = (shapes @ displacement).reshape(cells, points, -1) @ self._to_gradient.T
+        count = self._strain_count
         strain = np.zeros((cells, points, 6))
-        strain[..., :4] = log_strain.strain if log_strain else gradient @ TO_SMALL_STRAIN.T
+        large_strain: LogStrain | GreenStrain | None = None
+        if self.is_large:
+            large_strain = GreenStrain(gradient) if self._is_solid else LogStrain(gradient)
+            strain[..., :count] = large_strain.strain
+        else:
+            strain[..., :count] = gradient @ self._to_small_strain.T
         strain[..., :3] -= (self._expansion * temperature_rise)[..., None]
         if (modes := self._volume_modes) is not None:
             swelling = strain[..., :3].sum(axis=-1, keepdims=True)
@@ -103,18 +116,18 @@ class Continuum:
             strain[..., :3] += (projected - swelling) / 3
 
         stress, tangent, new_states = self._respond(strain, states)
-        if log_strain:
-            nominal = (stress[..., None, :4] @ log_strain.jacobian)[..., 0, :]
+        if large_strain:
+            nominal = (stress[..., None, :count] @ large_strain.jacobian)[..., 0, :]
         else:
-            nominal = stress[..., :4] @ TO_SMALL_STRAIN
+            nominal = stress[..., :count] @ self._to_small_strain
         on_derivatives = (nominal * self.volumes[..., None]) @ self._to_gradient
         return IntegrationPointStresses(
             stress=stress,
             tangent=tangent,
             states=new_states,
             nominal=nominal,
-            log_strain=log_strain,
-            cell_forces=shapes.swapaxes(1, 2) @ on_derivatives.reshape(cells, 3 * points, 2),
+            large_strain=large_strain,
+            cell_forces=shapes.swapaxes(1, 2) @ on_derivatives.reshape(cells, 3 * points, -1),
         )
 
     def summed_at_nodes(self, cell_forces: Floats) -> Floats:
@@ -129,11 +142,12 @@ class Continuum:
 
         `softening` has such a matrix for every cell, which is taken off the cell's own.
         """
-        jacobian = np.broadcast_to(TO_SMALL_STRAIN, (*self.volumes.shape, 4, 5))
+        small = self._to_small_strain
+        jacobian = np.broadcast_to(small, (*self.volumes.shape, *small.shape))
         stiffening = None
-        if stressed.log_strain:
-            jacobian = stressed.log_strain.jacobian
-            stiffening = stressed.log_strain.stiffening(stressed.stress)
+        if stressed.large_strain:
+            jacobian = stressed.large_strain.jacobian
+            stiffening = stressed.large_strain.stiffening(stressed.stress)
         for cells in self.body.space.batches():
             straining = jacobian[cells] @ self._to_gradient  # [cell, point, 4 strains, 6]
             volumes = self.volumes[cells]
@@ -155,12 +169,14 @@ class Continuum:
     def true_stress(self, stressed: IntegrationPointStresses) -> Floats:
         """Cauchy's stress, in the fixed axes: [cell, point, 6].
 
-        At large strain it is Kirchhoff's over the volume ratio, exp(mean stress / bulk modulus).
+        At a section's large strain it is Kirchhoff's over the volume ratio, exp(mean stress / bulk modulus).
         """
-        if not stressed.log_strain:
+        if not stressed.large_strain:
             return stressed.stress
+        if isinstance(stressed.large_strain, GreenStrain):
+            return stressed.large_strain.true_stress(stressed.stress)
         kirchhoff = np.zeros_like(stressed.stress)
-        kirchhoff[..., :4] = stressed.log_strain.kirchhoff(
+        kirchhoff[..., :4] = stressed.large_strain.kirchhoff(
             stressed.nominal, stressed.stress[..., Z]
         )
         mean_stress = stressed.stress[..., :3].mean(axis=-1)
@@ -195,19 +211,20 @@ class Continuum:
         """
         element = self.body.space.element
         roots = np.sqrt(element.weights)[:, None]
-        shapes = lagrange(TRIANGLE, element.maxdeg - 1).shapes(element.points)[:, 0]
+        shapes = lagrange(element.cell, element.maxdeg - 1).shapes(element.points)[:, 0]
         return (np.linalg.pinv(roots * shapes) * roots.T) @ values
 
     def _respond(self, strain: Floats, states: States) -> tuple[Floats, Floats, States]:
         """The stress, the tangent and the new states, from each cell's own material."""
         stress = np.empty_like(strain)
-        tangent = np.empty((*self.volumes.shape, 4, 4))
+        count = self._strain_count
+        tangent = np.empty((*self.volumes.shape, count, count))
         new_states = []
         for number, cells in enumerate(self._cells_by_material):
             material = self.body.materials[number]
             response = self.body.kinematics.respond(material, strain[cells], states[number])
             stress[cells] = response.stress
-            tangent[cells] = response.tangent[..., :4, :4]
+            tangent[cells] = response.tangent[..., :count, :count]
             new_states.append(response.state)
         return stress, tangent, new_states
 

@@ -5,8 +5,9 @@
 A *stepped* model is a nonlinear one, and a *ramp* is a linear change from one set of loads to the
 next. u is the displacement, and λ the factor along the ramp. `newton.py` brings R to zero.
 
-Displacements and forces are [node, x or y]. The *skeleton* is the nodes on the cells' facets, which
-are numbered first. Supports and contacts act on it alone, and a vector of it is flat: x₀, y₀, x₁…
+Displacements and forces are [node, x or y], and in a solid have z too. The *skeleton* is the nodes
+on the cells' facets, which are numbered first. Supports and contacts act on it alone, and a vector
+of it is flat: x₀, y₀, x₁…
 """
 
 from collections.abc import Callable, Sequence
@@ -27,7 +28,7 @@ from fem.analyses.turning import FreeTurning, Solve
 from fem.arrays import Floats, Indices, in_space
 from fem.physics.body import Body
 from fem.physics.floating import restrain
-from fem.physics.model import STEPPED, Model
+from fem.physics.model import STEPPED, STEPPED_SOLID, Model
 
 Ramp = Callable[[float], AppliedLoads]  # the loads at a factor: 0 at its start, and 1 at its end
 
@@ -82,7 +83,12 @@ class Equilibrium:
     """
 
     def __init__(self, model: Model, degree: int) -> None:
-        model.require_only("a stepped solve", *STEPPED)
+        self.is_solid = model.mesh.is_solid
+        if self.is_solid:
+            model.require_only("a stepped solve of a solid", *STEPPED_SOLID)
+        else:
+            model.require_only("a stepped solve", *STEPPED)
+        self._dimension = model.mesh.reference.dimension
         self.model = model
         self.body = Body(model, space_for(model, degree))
         self.continuum = Continuum(self.body, model.is_large)
@@ -109,7 +115,7 @@ class Equilibrium:
         space = self.body.space
         no_factors = [0.0] * (len(self.model.loads) + len(self.model.supports))
         no_loads = self.loads.at(no_factors, heat_factor=0.0)
-        at_nodes = np.zeros((space.size, 2))
+        at_nodes = np.zeros((space.size, self._dimension))
         status = np.zeros(0, np.int64)
         force_scale = 0.0
         if self.contacts:
@@ -213,14 +219,17 @@ class Equilibrium:
         return float(_ROUND_OFF * rigidity * moved / self.model.mesh.size**2)
 
     def linearized(self, state: DisplacedState) -> Solve:
-        """K⁻¹ at a state, as a function of forces and of a motion of the supports."""
+        """K⁻¹ at a state, as a function of forces and of a motion of the supports.
+
+        A solid's K must be positive definite, or this raises a SingularError.
+        """
         condensed, tangent = self._tangent(state)
         free = self.constraints.free
-        solve_free = factorize(free.T.tocsr() @ tangent @ free)
+        solve_free = factorize(free.T.tocsr() @ tangent @ free, self.is_solid)
 
         def solve(forces: Floats, imposed: Floats) -> Floats:
             unknowns = solve_free(free.T @ (condensed.condense(forces) - tangent @ imposed))
-            return condensed.expand(imposed + free @ unknowns, forces)[:, :2]
+            return condensed.expand(imposed + free @ unknowns, forces)[:, : self._dimension]
 
         def left_over(forces: Floats, displacement: Floats) -> Floats:
             return condensed.condense(forces) - tangent @ self.on_skeleton(displacement)
@@ -235,15 +244,16 @@ class Equilibrium:
 
     def response(self, state: DisplacedState, forces: Floats) -> Floats:
         """The displacement that small further forces add to a state. Both are [node, x, y or z]."""
-        in_section = self.floating.relieved(forces)[:, :2]
-        displacement = self.linearized(state)(in_section, np.zeros_like(state.loading.imposed))
+        relieved = self.floating.relieved(forces)[:, : self._dimension]
+        displacement = self.linearized(state)(relieved, np.zeros_like(state.loading.imposed))
         return self.floating.centred(in_space(displacement))
 
     def is_stable(self, state: DisplacedState) -> bool:
         """Whether K is positive definite: no shape nearby, of the model's kind, has less energy."""
         _, tangent = self._tangent(state)
         free = self.constraints.free
-        return factorize_if_definite(free.T.tocsr() @ (tangent + tangent.T) @ free) is not None
+        symmetric = free.T.tocsr() @ (tangent + tangent.T) @ free
+        return factorize_if_definite(symmetric, self.is_solid) is not None
 
     def _tangent(self, state: DisplacedState) -> tuple[Condensed, csr_array]:
         """The cells' condensed stiffness; and K on the skeleton, with loads and contacts too."""

@@ -30,6 +30,8 @@ def space_for(model: Model, degree: int) -> Space:
     The rule is the finer one if the part is a beam, has a `Moment` load, and is of a metal that
     can yield. Whether it does yield is not known yet.
     """
+    if model.mesh.is_solid:
+        return Space(model.mesh, degree)
     mesh = model.section_mesh
     moments = [load for load in model.loads if isinstance(load, Moment)]
     depths = [chords(mesh, mesh.boundaries[moment.boundary]).sum() for moment in moments]

@@ -1,4 +1,4 @@
-"""A pressure that follows the edge of a section as it moves, where displacements are large.
+"""A pressure that follows a section's edge or a solid's face as it moves, where displacements are large.
 
 The drawn edge has the unit tangent t, and s is the distance along it. The displaced edge has the
 tangent t + ∂u/∂s, whose length is its stretch. A quarter turn Q takes that to the outward normal.
@@ -6,14 +6,15 @@ So an integration point that stood for the area dA at the place x takes the forc
 
     −p Q (t + ∂u/∂s) dA w(x + u) / w(x)
 
-where w is the kinematics' weight: the circumference of a round part, and 1 for a flat one.
+where w is the kinematics' weight: the circumference of a round part, and 1 for a flat one. A
+solid's face has two tangents, and the cross product of the displaced ones takes the place of Q.
 """
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from fem.analyses.assembly import sum_blocks
-from fem.arrays import Floats, X, inverse, sum_by
+from fem.analyses.assembly import sum_blocks, sum_matrices
+from fem.arrays import COMPONENTS, Floats, X, inverse, sum_by
 from fem.physics.body import Body
 from fem.physics.model import Pressure, value_at
 
@@ -82,3 +83,66 @@ class FollowerPressure:
         slopes = np.einsum("na,nai->ni", self._slopes, displacement[self._nodes])
         tangents = self._drawn_tangents + slopes
         return per_stretch[:, None] * tangents[:, ::-1] * [1, -1]
+
+
+class FollowerFacePressure:
+    """The integration points of one pressure's face, on a solid. It serves as `FollowerPressure`.
+
+    With x the displaced face, and ξ and η the coordinates on a facet, the force on a point of
+    weight w is −p w ∂x/∂ξ × ∂x/∂η.
+    """
+
+    def __init__(self, body: Body, load: Pressure) -> None:
+        space = body.space
+        self._load = load
+        self._space = space
+        face, areas = body.on_boundary(load.boundary)
+        self.point_count = len(areas)
+        self._drawn_places = face.probe.position
+        self._nodes = space.facet_nodes(*space.facets_on(load.boundary))  # [facet, node]
+        points, weights = space.element.facet_rule
+        # [point, the value and each slope, node]
+        self._shapes = space.element.facet_element.shapes(points)
+        drawn = np.cross(*self._tangents(np.zeros_like(space.nodes)))
+        # A facet's corners may go round it either way.
+        senses = np.sign((drawn * face.normal.reshape(drawn.shape)).sum(axis=2))
+        self._weights = senses * weights  # [facet, point]
+
+    def full_pressures(self) -> Floats:
+        """The pressure at each point, with a factor of 1 on the load."""
+        return value_at(self._load.value, self._drawn_places)
+
+    def forces(self, pressures: Floats, displacement: Floats) -> Floats:
+        """The forces on all nodes: [node, component]."""
+        area_vectors = np.cross(*self._tangents(displacement))
+        at_points = -self._weighted(pressures)[..., None] * area_vectors
+        return sum_by(self._nodes, self._shapes[:, 0].T @ at_points, len(displacement))
+
+    def stiffness(self, pressures: Floats, displacement: Floats) -> csr_array:
+        """The symmetric part of the load stiffness −∂f/∂u, on the skeleton.
+
+        A solid's solver takes no other. What is left out lies on a free border of the face, and
+        only slows Newton's method a little.
+        """
+        along_first, along_second = (
+            self._tangents(displacement) * self._weighted(pressures)[..., None]
+        )
+        values, by_first, by_second = self._shapes.swapaxes(0, 1)
+        # A node's motion δ changes the area vector by a vector × δ: [facet, node, node, component].
+        vectors = np.einsum("qa,qb,fqc->fabc", values, by_second, along_first, optimize=True)
+        vectors -= np.einsum("qa,qb,fqc->fabc", values, by_first, along_second, optimize=True)
+        axes = np.eye(COMPONENTS)
+        crossing = np.cross(axes[:, None], axes).swapaxes(1, 2)  # [c, i, j]: (axis c × axis j)ᵢ
+        width = self._nodes.shape[1] * COMPONENTS
+        matrices = np.tensordot(vectors, crossing, 1).swapaxes(2, 3).reshape(-1, width, width)
+        symmetric = (matrices + matrices.swapaxes(1, 2)) / 2
+        return sum_matrices(symmetric, self._nodes, self._space.skeleton)
+
+    def _weighted(self, pressures: Floats) -> Floats:
+        """p w, with the sign that makes the cross product point outward: [facet, point]."""
+        return pressures.reshape(self._weights.shape) * self._weights
+
+    def _tangents(self, displacement: Floats) -> Floats:
+        """∂x/∂ξ and ∂x/∂η of the displaced face: [which of them, facet, point, component]."""
+        places = (self._space.nodes + displacement)[self._nodes]
+        return np.asarray(self._shapes[:, 1:].swapaxes(0, 1)[:, None] @ places)

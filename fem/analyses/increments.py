@@ -8,6 +8,8 @@ is predicted from the last two states, n − 1 and n, and `newton.py` corrects t
 The ratio r is over 1 if the last increment converged readily, and is cut if this one diverges.
 
 An increment that is taken *by arc length* fixes how far the part moves, and solves for λ too.
+
+A solid is elastic, so its path does not matter, and it first tries the whole ramp at once.
 """
 
 import math
@@ -18,7 +20,7 @@ import numpy as np
 
 from fem.analyses.contact_forces import OPEN, STICKS
 from fem.analyses.equilibrium import DisplacedState, Equilibrium, Ramp
-from fem.analyses.newton import DivergedError, Newton
+from fem.analyses.newton import DivergedError, GaveWayError, Newton
 from fem.arrays import X, quantile
 from fem.mesh.section_shape import mean_thickness
 from fem.physics.plasticity import Plastic
@@ -31,6 +33,7 @@ _CUT = 3  # each try is so many times as short as the one that diverged
 _FARTHEST = 3  # times the part's own size: a displacement that means nothing any more
 _STALLED = 1e-5  # of the factor: an increment that adds less, with no arc, is getting nowhere
 _NEAR_A_STALL = 0.01  # of the factor: a divergence this near to a stall is taken as its cause
+_LEAST_SOLID_INCREMENT = 0.01  # of the factor: a solid that cannot add so much goes no further
 
 # The ratio of an increment to the last, if that one took at most so many iterations.
 _RATIO_BY_ITERATIONS = {6: 2.0, 10: 1.3}
@@ -71,6 +74,7 @@ class IncrementControl:
         has_friction = any(contact.friction for contact in self._model.contacts)
         self._is_path_dependent = has_friction or self._continuum.yields
         self.stop_reason = ""  # the last trouble, in words that complete "the solve stopped"
+        self.gave_way = False  # whether that trouble was that a solid lost its stiffness
 
     def along(self, ramp: Ramp, start: DisplacedState, end: float) -> Iterator[DisplacedState]:
         """The state after each increment, from a start at the factor 0.
@@ -96,7 +100,12 @@ class IncrementControl:
                 except DivergedError as error:
                     size = size / _CUT
                     self.stop_reason = self._likely_cause(error)
+                    self.gave_way = isinstance(error, GaveWayError)
                     diverged_at = state.factor
+                    if before and self._equilibrium.is_solid:
+                        rise = size * (state.factor - before.factor)
+                        if rise < _LEAST_SOLID_INCREMENT * state.factor / _CUT:
+                            return
             else:
                 return
             before = state
@@ -119,6 +128,8 @@ class IncrementControl:
         A load can have a peak only if it is a force, and the part can yield or change shape. A
         model with contact takes arcs only in a search for its greatest load.
         """
+        if self._equilibrium.is_solid:
+            return False
         first = ramp(0)
         last = ramp(1)
         changes_forces = (
@@ -161,6 +172,8 @@ class IncrementControl:
 
     def _first_factor(self, ramp: Ramp, start: DisplacedState, end: float) -> float:
         """The factor for the first increment: about where the part yields, or changes its shape."""
+        if self._equilibrium.is_solid:
+            return end
         factor = end
         if self._is_path_dependent and end == 1:
             factor = min(end, _MOST_OF_A_RAMP * self._fineness)
@@ -205,17 +218,17 @@ class IncrementControl:
         is_bent = len(state.loading.edge_totals) > 0
         if self._continuum.yields and is_bent and before.factor == 0:
             ratio = min(ratio, _PAST_FIRST_YIELD)
-        if self._model.is_large:
+        if self._model.is_large and not self._equilibrium.is_solid:
             ratio = min(ratio, self._ratio_by_strain(before, state))
             ratio = min(ratio, self._ratio_by_displacement(before, state))
         return float(ratio)
 
     def _ratio_by_strain(self, before: DisplacedState, state: DisplacedState) -> float:
         """The ratio at which the next increment adds as much large strain as is allowed."""
-        assert state.stressed.log_strain
-        assert before.stressed.log_strain
-        strain = state.stressed.log_strain.strain
-        added = self._continuum.high_strain(strain - before.stressed.log_strain.strain)
+        assert state.stressed.large_strain
+        assert before.stressed.large_strain
+        strain = state.stressed.large_strain.strain
+        added = self._continuum.high_strain(strain - before.stressed.large_strain.strain)
         allowed = max(_MOST_STRAIN, _MOST_SHARE_OF_STRAIN * self._continuum.high_strain(strain))
         return allowed * self._fineness / (added or _TINY)
 

@@ -7,19 +7,30 @@ them. If the supports leave that turn free and the sum is negative, nothing brin
 from typing import NamedTuple
 
 import numpy as np
+import scipy.linalg
 
 from fem.analyses.prestress import Prestress
 from fem.analyses.stepped import SteppedResult
-from fem.arrays import Flags, Floats, X, sum_by
+from fem.arrays import COMPONENTS, Flags, Floats, X, Y, Z, sum_by
 from fem.physics.body import Body
 from fem.physics.floating import Floating
 from fem.physics.forces import nodal_forces, traction_of
-from fem.physics.kinematics import BENDING, BY_Y
-from fem.physics.model import SECTIONS, BodyForce, Force, Gravity, Model, Pressure, Traction
+from fem.physics.kinematics import BENDING, BY_Y, Solid
+from fem.physics.model import (
+    SECTIONS,
+    BearingForce,
+    BodyForce,
+    Force,
+    Gravity,
+    Model,
+    Pressure,
+    Traction,
+)
 from fem.physics.supports import conditions_of
 from fem.physics.thrusts import thrust_areas, thrust_facets
 
-_DEAD_LOADS = (Force, Traction, Gravity, BodyForce)  # which keep their direction as the part turns
+# The loads that keep their direction as the part turns.
+_DEAD_LOADS = (Force, Traction, BearingForce, Gravity, BodyForce)
 
 _LEAST_REACTION = 0.01  # of the loads: below it they balance each other, and nothing stands
 _LEAST_HEIGHT = 1e-3  # of the section's size: lower loads are level with the supports
@@ -43,17 +54,18 @@ def pendulum_of(prestress: Prestress) -> Pendulum | None:
     Only the pieces that can turn count, and only the first Fourier term of a round part.
     """
     model = prestress.model
-    model.require_kinematics("the search for a mechanism", *SECTIONS)
+    model.require_kinematics("the search for a mechanism", Solid, *SECTIONS)
     result = prestress.result.terms[0]
     has_axis = model.kinematics.has_axis
-    # The weights of a force's x and y. Radial forces cancel round a ring.
-    net_share = np.array([0.0, 1.0]) if has_axis else np.ones(2)
-    reactions = result.reactions[:, :2] * net_share
+    dimension = model.mesh.reference.dimension
+    # The weights of a force's components. Radial forces cancel round a ring.
+    net_share = np.array([0.0, 1.0]) if has_axis else np.ones(dimension)
+    reactions = result.reactions[:, :dimension] * net_share
     if isinstance(result, SteppedResult):  # a piece may stand on another
-        reactions += result.contact_forces[:, :2] * net_share
+        reactions += result.contact_forces[:, :dimension] * net_share
     if not reactions.any():
         return None
-    can_turn = _turning_nodes(prestress)
+    can_turn, spins = _free_turns(prestress)
     if not can_turn.any():
         return None
 
@@ -65,7 +77,14 @@ def pendulum_of(prestress: Prestress) -> Pendulum | None:
     if not total_reaction > _LEAST_REACTION * np.linalg.norm(forces, axis=1).sum():
         return None
     pivot = reaction_sizes @ places / total_reaction
-    height = -float(np.vdot(forces + reactions, places - pivot)) / total_reaction
+    arms = places - pivot
+    if model.mesh.is_solid:  # it is seen along the axis about which it would fall
+        square_to_axis = _plane_of_falling(forces + reactions, arms, spins)
+        places = places @ square_to_axis
+        arms = arms @ square_to_axis
+        forces = forces @ square_to_axis
+        reactions = reactions @ square_to_axis
+    height = -float(np.vdot(forces + reactions, arms)) / total_reaction
     if height <= _LEAST_HEIGHT * model.mesh.size:
         return None
 
@@ -80,8 +99,21 @@ def pendulum_of(prestress: Prestress) -> Pendulum | None:
     return Pendulum(height, base=float(np.ptp(across[is_base])) / 2, breadth=float(np.ptp(across)))
 
 
-def _turning_nodes(prestress: Prestress) -> Flags:
-    """Which nodes belong to a piece of the part that can turn as a rigid body."""
+def _plane_of_falling(forces: Floats, arms: Floats, spins: Floats) -> Floats:
+    """Two unit columns, square to the axis about which a solid's loads hold it back least.
+
+    That axis is a sum of the `spins` [any, component]. About it, only those parts of the forces and
+    their arms count which lie in this plane.
+    """
+    free_axes = scipy.linalg.orth(spins.T, rcond=_LEAST_TURN)
+    products = forces.T @ arms
+    restoring = np.trace(products) * np.eye(len(products)) - (products + products.T) / 2
+    _, combinations = np.linalg.eigh(free_axes.T @ restoring @ free_axes)
+    return np.asarray(scipy.linalg.null_space([free_axes @ combinations[:, 0]]))
+
+
+def _free_turns(prestress: Prestress) -> tuple[Flags, Floats]:
+    """Which nodes belong to a piece that can turn as a rigid body; and a solid's axes of turning."""
     body = prestress.result.body
     if body.kinematics.takes_fourier_terms:  # a round part tilts in one wave round its axis
         body = body.moving_as(BENDING)
@@ -91,17 +123,22 @@ def _turning_nodes(prestress: Prestress) -> Flags:
         conditions = ties.added_to(conditions, body)
     can_turn = np.zeros(space.size, dtype=bool)
     floating = Floating(body, conditions)
+    spins = [np.zeros((0, COMPONENTS))]
     if not floating.may_turn:
-        return can_turn
-    centroids = space.probe_each(np.full((1, 2), 1 / 3))
+        return can_turn, spins[0]
+    centroids = space.probe_each(space.reference.centre[None])
     for motion in floating.motions:
-        slopes = centroids.with_slopes(motion)[:, BY_Y, X]
-        can_turn[space.cell_nodes[np.abs(slopes) * space.mesh.size > _LEAST_TURN]] = True
-    return can_turn
+        slopes = centroids.with_slopes(motion)
+        turns = np.abs(slopes[:, BY_Y, X])
+        if space.mesh.is_solid:
+            spins.append(slopes[:, 1:][:, [Y, Z, X], [Z, X, Y]])  # ∂uz/∂y, ∂ux/∂z and ∂uy/∂x
+            turns = np.linalg.norm(spins[-1], axis=1)
+        can_turn[space.cell_nodes[turns * space.mesh.size > _LEAST_TURN]] = True
+    return can_turn, np.vstack(spins)
 
 
 def _dead_forces(body: Body, model: Model) -> Floats:
-    """The nodal forces that keep their direction: [node, 2].
+    """The nodal forces that keep their direction: [node, coordinate of the mesh].
 
     A pressure turns with the part, so it counts only where it may stand for a thrust: an end load
     that was typed as a pressure, as on a strut's end face (`physics/thrusts.py`).
@@ -116,4 +153,4 @@ def _dead_forces(body: Body, model: Model) -> Floats:
             at_points = traction_of(load, body, probe.position, surface.normal) * areas[:, None]
             at_nodes = probe.shapes[:, 0, :, None] * at_points[:, None]
             forces += sum_by(probe.nodes, at_nodes, len(forces))
-    return forces[:, :2]
+    return forces[:, : model.mesh.reference.dimension]

@@ -14,6 +14,9 @@ correction is then kept square to a direction t, which is the last increment's d
 After each iteration, the contacts revise which of their pairs are open, stick and slip. An
 increment has converged once no status changes, and either the forces balance or the correction has
 shrunk to round-off.
+
+A solid's K costs far more than its R. So it is used again for as long as R falls fast. Its solver
+takes only a definite K, so a solid is followed only while it is stable, and never past a peak.
 """
 
 from dataclasses import replace
@@ -22,8 +25,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fem.analyses.equilibrium import DisplacedState, Equilibrium, Ramp
+from fem.analyses.turning import Solve
 from fem.arrays import Floats, Indices
 from fem.errors import SingularError, SolveError
+from fem.physics.large_strain import LogStrain
 
 MOST_ITERATIONS = 16
 MOST_REVISIONS = 80  # of which contacts touch, stick and slip
@@ -33,6 +38,12 @@ _RUNAWAY = 1e3  # times the mesh's size: a larger correction has diverged
 # A model with no modulus is solved with a modulus of one, and may move so many times as far.
 _FARTHER_WITH_NO_MODULUS = 1e12
 _NUDGE = 1e-6  # of the factor, for ∂R/∂λ by a finite difference
+
+# For a solid, which is solved only to see how far large displacements move its values.
+_SOLID_TOLERANCE = 5e-5
+_FALLING_FAST = 0.1  # of the last residual: after such an iteration, K is used again
+# An increment that goes further than this times its first estimate may have snapped through.
+_FARTHEST_BEYOND_ESTIMATE = 1.5
 
 # The line search.
 _MOST_TRIALS = 4
@@ -48,6 +59,10 @@ class DivergedError(SolveError):
         self.contact_status = contact_status
 
 
+class GaveWayError(DivergedError):
+    """A solid lost its stiffness within an increment."""
+
+
 class _Correction(NamedTuple):
     """What one iteration would add to a state."""
 
@@ -61,7 +76,7 @@ class Newton:
 
     def __init__(self, equilibrium: Equilibrium) -> None:
         self._equilibrium = equilibrium
-        self.tolerance = _TOLERANCE
+        self.tolerance = _SOLID_TOLERANCE if equilibrium.is_solid else _TOLERANCE
         self._longest_correction = _RUNAWAY * equilibrium.model.mesh.size
         if any(material.youngs_modulus == 1 for material in equilibrium.body.materials):
             self._longest_correction *= _FARTHER_WITH_NO_MODULUS
@@ -85,7 +100,10 @@ class Newton:
                     start, ramp, displacement, factor, start.contact_status
                 )
                 return self._iterate(start, ramp, guess, arc)
-        except (FloatingPointError, np.linalg.LinAlgError, SingularError):
+        except SingularError:
+            error_type = GaveWayError if self._equilibrium.is_solid else DivergedError
+            raise error_type(start.contact_status) from None
+        except (FloatingPointError, np.linalg.LinAlgError):
             raise DivergedError(start.contact_status) from None
 
     def _iterate(
@@ -101,8 +119,13 @@ class Newton:
         imposed = state.loading.imposed
         if state.displacement is start.displacement:
             imposed = start.loading.imposed
+        solve = None  # K⁻¹, while it can be used again
+        if equilibrium.is_solid and state.displacement is start.displacement:
+            solve = equilibrium.linearized(start)  # heat would squeeze a part that has yet to swell
+        estimate = None  # of how far a solid moves in this increment
         while iterations < MOST_ITERATIONS and revisions < MOST_REVISIONS:
-            correction = self._correction(start, ramp, state, imposed, arc)
+            solve = solve or equilibrium.linearized(state)
+            correction = self._correction(start, ramp, state, imposed, arc, solve)
             length = np.abs(correction.displacement).max()
             if not length < self._longest_correction:  # as is so if it is not a number
                 break
@@ -111,9 +134,17 @@ class Newton:
             may_cut = equilibrium.continuum.yields and np.array_equal(
                 imposed, state.loading.imposed
             )
+            before = state
             state, is_uncut = self._line_search(start, ramp, state, correction, may_cut)
             imposed = state.loading.imposed
             iterations += 1
+            if not self._can_keep_tangent(before, state):
+                solve = None
+            if equilibrium.is_solid:
+                moved = np.linalg.norm(state.displacement - start.displacement)
+                estimate = estimate or moved
+                if moved > _FARTHEST_BEYOND_ESTIMATE * estimate:
+                    raise GaveWayError(state.contact_status)
 
             status = self._new_contact_status(start, state, tried_statuses)
             if status is not None:
@@ -137,6 +168,13 @@ class Newton:
                 )
         raise DivergedError(state.contact_status)
 
+    def _can_keep_tangent(self, before: DisplacedState, after: DisplacedState) -> bool:
+        """Whether the K of an iteration is to serve for the next one too."""
+        equilibrium = self._equilibrium
+        if not equilibrium.is_solid:
+            return False
+        return equilibrium.residual(after) < _FALLING_FAST * equilibrium.residual(before)
+
     def _correction(
         self,
         start: DisplacedState,
@@ -144,9 +182,9 @@ class Newton:
         state: DisplacedState,
         imposed: Floats,
         arc: Floats | None,
+        solve: Solve,
     ) -> _Correction:
         """δu and δλ. δu also moves the supports from `imposed` to where the loads want them."""
-        solve = self._equilibrium.linearized(state)
         at_set_load = solve(state.unbalanced, state.loading.imposed - imposed)
         if arc is None:
             return _Correction(at_set_load, 0.0, state.unbalanced)
@@ -227,7 +265,7 @@ def _rotations(start: DisplacedState, state: DisplacedState) -> Floats:
 
     The strain gives an angle only to within a whole turn. That nearest to the start's is taken.
     """
-    log_strain = state.stressed.log_strain
-    if log_strain is None:
+    large_strain = state.stressed.large_strain
+    if not isinstance(large_strain, LogStrain):  # only a section has one angle
         return start.rotations
-    return np.asarray(np.unwrap([start.rotations, log_strain.rotation], axis=0)[1])
+    return np.asarray(np.unwrap([start.rotations, large_strain.rotation], axis=0)[1])

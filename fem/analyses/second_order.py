@@ -3,6 +3,9 @@
 Linear theory leaves out the quadratic part of Green's strain, ½ HᵀH for a displacement gradient H,
 and the turning of the stress and of the pressures. The estimate weighs those terms against the
 stress that it keeps. The check of small displacements solves more fully only if they are large.
+
+A part that bends freely, as a cantilever does, draws in until nearly all of that quadratic strain
+is gone. A solid's fuller solve is costly, so its estimate counts only the stress that is then left.
 """
 
 from dataclasses import replace
@@ -52,12 +55,16 @@ def second_order(model: Model, result: Result) -> SecondOrder:
     quadratic strain, and f the forces that are then out of balance. A result that cannot
     `respond` to further forces gives only the first term.
 
-    The numerator is `left_out` below, and the denominator `kept`.
+    The numerator is `left_out` below, and the denominator `kept`. For a solid, it is the energy of
+    Δσ and the correction's own stress together; and the share is no less than that by which the
+    correction moves the part.
     """
     fields = _linear_fields(result)
     gradient = fields.gradient
     strains = np.abs(gradient + gradient.swapaxes(2, 3)).max(axis=(2, 3)) / 2
     turns = np.abs(gradient[..., X, Y] - gradient[..., Y, X]) / 2
+    if model.mesh.is_solid:
+        turns = np.abs(gradient - gradient.swapaxes(2, 3)).max(axis=(2, 3)) / 2
     strain = quantile(strains, _NEARLY_ALL, fields.areas)
     turn = quantile(turns, _NEARLY_ALL, fields.areas)
     is_uncrushed = strains < max(_CRUSHED_STRAIN, _CRUSHED_OVER_TYPICAL * strain)
@@ -73,12 +80,23 @@ def second_order(model: Model, result: Result) -> SecondOrder:
         return float(((stress * stress).sum(axis=2) * compliances).sum())
 
     left_out = energy_of(added_stress)
-    if result.respond:
-        forces = _unbalanced_forces(model, result, fields._replace(volumes=volumes), added_stress)
+    moved_share = 0.0
+    fields = fields._replace(volumes=volumes)
+    if result.respond and model.mesh.is_solid:
+        forces = _unbalanced_forces(model, result, fields, added_stress, fields.stress)
+        correction = result.respond(forces)
+        slopes = _gradient_of(result, fields.shapes, correction[result.space.cell_nodes])
+        strain_change = np.tensordot(slopes, SYMMETRIC, ((2, 3), (1, 2)))
+        left_out = energy_of(added_stress + strain_change @ result.body.elasticity(cells))
+        moved_share = np.abs(correction).max() / (np.abs(result.displacement).max() or 1)
+    elif result.respond:
+        whole_stress = fields.stress + added_stress
+        forces = _unbalanced_forces(model, result, fields, added_stress, whole_stress)
         left_out += abs(float(np.vdot(forces, result.respond(forces))))
     modulus_times_volume = float((volumes**2 / np.where(volumes, compliances, 1)).sum())
     kept = energy_of(fields.stress) + _LEAST_ENERGY * strain**2 * modulus_times_volume
-    return SecondOrder(share=float(np.sqrt(left_out / (kept or 1))), strain=strain, turn=turn)
+    share = max(np.sqrt(left_out / (kept or 1)), moved_share)
+    return SecondOrder(share=float(share), strain=strain, turn=turn)
 
 
 def has_changed_shape(model: Model, result: Result) -> bool:
@@ -90,37 +108,41 @@ def has_changed_shape(model: Model, result: Result) -> bool:
 def _linear_fields(result: Result) -> _LinearFields:
     """The displacement gradient and the stress of a result, at all its integration points."""
     space = result.space
-    operator = result.body.kinematics.gradient_operator.reshape(9, 9)
     batches = []
     for points, volumes in result.body.quadratures():
-        derivatives = points.shapes @ result.displacement[space.cell_nodes[points.cells]][:, None]
-        gradient = derivatives.reshape(*volumes.shape, 9) @ operator.T
+        moves = result.displacement[space.cell_nodes[points.cells]]
         stress = result.stresses(space.probe_each(space.element.points, points.cells))
         batches.append(
             _LinearFields(
                 shapes=points.shapes,
                 areas=points.measure,
                 volumes=volumes,
-                gradient=gradient.reshape(*volumes.shape, 3, 3),
+                gradient=_gradient_of(result, points.shapes, moves),
                 stress=stress.reshape(*volumes.shape, 6),
             )
         )
     return _LinearFields(*(np.concatenate(arrays) for arrays in zip(*batches, strict=True)))
 
 
+def _gradient_of(result: Result, shapes: Floats, moves: Floats) -> Floats:
+    """H as [cell, point, i, j], from the displacements [cell, node, component] of some cells."""
+    operator = result.body.kinematics.gradient_operator.reshape(9, 9)
+    derivatives = (shapes @ moves[:, None]).reshape(*shapes.shape[:2], 9)
+    return np.asarray(derivatives @ operator.T).reshape(*shapes.shape[:2], 3, 3)
+
+
 def _unbalanced_forces(
-    model: Model, result: Result, fields: _LinearFields, added_stress: Floats
+    model: Model, result: Result, fields: _LinearFields, added_stress: Floats, turned_stress: Floats
 ) -> Floats:
     """The forces that the linear result leaves over in the exact equations: [node, component].
 
-    They are those of the further nominal stress Δσ + H (σ + Δσ), and of the pressures' turning.
+    They are those of the further nominal stress Δσ + H σ', and of the pressures' turning. The
+    `turned_stress` σ' is σ + Δσ, or σ alone for the terms of the second order.
     """
     space = result.space
     volumes = fields.volumes
     cell_count = len(volumes)
-    nominal = (
-        added_stress[..., SLOTS] + fields.gradient @ (fields.stress + added_stress)[..., SLOTS]
-    )
+    nominal = added_stress[..., SLOTS] + fields.gradient @ turned_stress[..., SLOTS]
     operator = result.body.kinematics.gradient_operator.reshape(9, 9)
     on_derivatives = (nominal.reshape(*volumes.shape, 9) * volumes[..., None]) @ operator
     # [cell, node, point and derivative]
@@ -128,8 +150,10 @@ def _unbalanced_forces(
     of_cells = shapes @ on_derivatives.reshape(cell_count, -1, 3)
     forces = -sum_by(space.cell_nodes, of_cells, space.size)
 
-    in_plane = result.displacement[:, :2].ravel()
+    dimension = space.reference.dimension
+    moves = result.displacement[:, :dimension].ravel()
     for load in model.loads:
         if isinstance(load, Pressure):
-            forces[:, :2] -= (following_stiffness(result.body, load) @ in_plane).reshape(-1, 2)
+            turning = following_stiffness(result.body, load) @ moves
+            forces[:, :dimension] -= turning.reshape(-1, dimension)
     return forces

@@ -203,6 +203,8 @@ class IncrementalSolver:
                 " no more",
                 peak_factor,
             )
+        if self._increments.gave_way and reached:
+            raise CollapseError(f"the part buckles or snaps at {reached:.3g} of {name}", reached)
         reason = self._increments.stop_reason
         raise UnsettledError(f"the solve got to {reached:.3g} of {name}, {reason}")
 

@@ -1,7 +1,8 @@
 """The result of a stepped solve, and how it is made from a converged state of `stepped.py`.
 
 A *stepped* solve is a nonlinear one. It has stresses only at its integration points, so a
-polynomial is *fitted* to them in each cell, and read at any other point.
+polynomial is *fitted* to them in each cell, and read at any other point. A solid stays elastic, so
+its stress follows from its displacement at any point, just as that of a linear result does.
 """
 
 from dataclasses import dataclass, replace
@@ -16,9 +17,9 @@ from fem.analyses.equilibrium import DisplacedState, Equilibrium
 from fem.analyses.result import Result
 from fem.arrays import Floats, X, Y, in_space
 from fem.mesh.element import lagrange
-from fem.mesh.reference_cells import TRIANGLE
 from fem.mesh.space import Probe, Space
 from fem.physics.curved_sliding import require_little_sliding
+from fem.physics.green_strain import GreenStrain
 from fem.physics.kinematics import BY_X, BY_Y
 from fem.physics.plasticity import Plastic
 from fem.physics.tensors import UNIT, turned, von_mises
@@ -87,6 +88,8 @@ class SteppedResult(Result):
 
         The fit overshoots where yielding starts, and is cut back to the flow stress there.
         """
+        if self.space.mesh.is_solid:
+            return self._solid_stresses(probe, is_unturned=False)
         values = self._fitted_at(probe)
         stresses = values[:, _STRESSES]
         material_of = self.body.material_of[probe.cells]
@@ -107,6 +110,8 @@ class SteppedResult(Result):
         """
         if not self.is_large:
             return self.stresses(probe)
+        if self.space.mesh.is_solid:
+            return self._solid_stresses(probe, is_unturned=True)
         slopes = probe.with_slopes(self.uncentred_displacement)
         along = 2 + slopes[:, BY_X, X] + slopes[:, BY_Y, Y]
         across = slopes[:, BY_X, Y] - slopes[:, BY_Y, X]
@@ -130,8 +135,19 @@ class SteppedResult(Result):
         for balance in self.balances.forces:
             balance.check()
 
+    def _solid_stresses(self, probe: Probe, is_unturned: bool) -> Floats:
+        """A solid's true stresses: in the fixed axes, or in those that have turned with it."""
+        if not self.is_large:
+            return super().stresses(probe)
+        gradient = probe.with_slopes(self.uncentred_displacement)[:, 1:].swapaxes(1, 2)
+        green = GreenStrain(gradient.reshape(len(gradient), -1))
+        swelling = self.body.property_of("expansion", probe.cells) * self.rises(probe)
+        strains = green.strain - np.outer(swelling, UNIT)
+        stresses = np.einsum("nst,nt->ns", self.body.elasticity(probe.cells), strains)
+        return green.true_stress(stresses, is_unturned)
+
     def _fitted_at(self, probe: Probe) -> Floats:
-        shapes = lagrange(TRIANGLE, self.space.degree - 1).shapes(probe.local)[:, :1]
+        shapes = lagrange(self.space.reference, self.space.degree - 1).shapes(probe.local)[:, :1]
         return (shapes @ self.fitted_values[probe.cells])[:, 0]
 
 
@@ -188,7 +204,7 @@ def stepped_result(
 def _reactions(equilibrium: Equilibrium, state: DisplacedState) -> Floats:
     """The forces of the supports on the part: [node, x or y]."""
     skeleton = equilibrium.body.space.skeleton
-    is_unheld = equilibrium.constraints.is_unheld.reshape(-1, 2)
+    is_unheld = equilibrium.constraints.is_unheld.reshape(skeleton, -1)
     reactions = np.zeros_like(state.displacement)
     reactions[:skeleton] = np.where(is_unheld, 0.0, -state.unbalanced[:skeleton])
     return reactions
@@ -209,6 +225,6 @@ def _require_held_rightly(equilibrium: Equilibrium, state: DisplacedState) -> No
             moments=float(sum(abs(totals[MOMENT]) for totals in loading.edge_totals)),
             least=_STILL_COUNTS * state.force_scale,
         )
-    if log_strain := state.stressed.log_strain:
-        strain = equilibrium.continuum.high_strain(log_strain.strain)
+    if large_strain := state.stressed.large_strain:
+        strain = equilibrium.continuum.high_strain(large_strain.strain)
         require_little_sliding(equilibrium.body, state.displacement, strain)

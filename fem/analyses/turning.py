@@ -1,11 +1,11 @@
-"""A flat part that its supports leave free to turn, where displacements are large.
+"""A flat or solid part that its supports leave free to turn, where displacements are large.
 
 `physics/floating.py` stops each free rigid motion with a *pin* on one unknown. A pin takes
 no force only in the drawn shape. So here the stepped solve lets the pins go, and the part keeps its
 mean position instead. Forces of fixed direction that pull or push along their own line decide its
 angle themselves, as a hook swings into line with its load: the part is then *aligned* by them.
 
-Forces and displacements are [node, x or y].
+Forces and displacements are [node, x or y], and in a solid have z too. A solid is never aligned.
 """
 
 from collections.abc import Callable
@@ -38,11 +38,12 @@ class FreeTurning:
         self._space = space
         # Both are [free motion, node, x or y]. Each motion's inertia is the even forces that do
         # unit work on it, and none on the others; their work on a displacement is its mean motion.
-        self._motions = floating.motions[:, :, :2]
-        self._inertia = floating.inertia[:, :, :2]
-        self._is_one_piece = space.mesh.pieces[0] == 1
+        dimension = space.reference.dimension
+        self._motions = floating.motions[:, :, :dimension]
+        self._inertia = floating.inertia[:, :, :dimension]
+        self._has_one_angle = space.mesh.pieces[0] == 1 and not space.mesh.is_solid
         arms = as_complex(space.nodes - space.nodes.mean(axis=0))
-        # The angle of each motion, if the part is of one piece.
+        # The angle of each motion, if the part is flat and of one piece.
         self._angles = (as_complex(self._motions) @ arms.conj()).imag / np.vdot(arms, arms).real
 
     def is_aligned_by(self, fixed_forces: Floats) -> bool:
@@ -52,7 +53,7 @@ class FreeTurning:
         pieces is never aligned.
         """
         sizes = np.linalg.norm(fixed_forces, axis=1)
-        if not (self._is_one_piece and sizes.any()):
+        if not (self._has_one_angle and sizes.any()):
             return False
         turn = as_complex(np.tensordot(self._angles, self._motions, 1))
         restoring = abs(np.vdot(turn, as_complex(fixed_forces)).imag)
@@ -121,7 +122,7 @@ class FreeTurning:
 
     def centred(self, displacement: Floats) -> Floats:
         """The displacement, less the slide and the finite rotation of the part as a whole."""
-        if not self._is_one_piece:  # then no piece has left its mean position
+        if not self._has_one_angle:  # then no piece has left its mean position
             return displacement
         for _ in range(_MOST_ITERATIONS):
             swing = 1j * np.outer(self._angles, as_complex(displacement))

@@ -13,6 +13,7 @@ import numpy as np
 import scipy.linalg
 
 from fem.arrays import COMPONENTS, Flags, Floats, Indices, Y
+from fem.geometry.spatial_axis import SpatialAxis
 from fem.mesh.cells import Mesh
 from fem.physics.body import Body
 from fem.physics.model import AnySupport, Model, SlidingSupport, Support
@@ -22,6 +23,7 @@ from fem.physics.thrusts import facet_keys
 _ON_THE_PLANE = 1e-6  # of the section's size: a point that is nearer lies on the plane
 _PARALLEL = 0.9999  # the cosine between two directions that count as one
 _WIDEST_SECTOR = 0.71  # the cosine of a little under 45°
+_WIDEST_SOLID_SECTOR = 0.02  # the cosine of a little under 90°
 _NEVER_MEETING = -1 + 1e-9  # the cosine between the normals of two planes that are parallel
 _MOST_COMBINED = 3  # with more planes than this, they are tried singly and all together
 
@@ -70,6 +72,23 @@ def narrow_sector_centre(mirrors: Sequence[Mirror]) -> Floats | None:
         if _NEVER_MEETING < first.normal @ second.normal < -_WIDEST_SECTOR:
             centre = np.linalg.solve([first.normal, second.normal], [first.offset, second.offset])
             return centre.astype(float)
+    return None
+
+
+def narrow_solid_sector(mirrors: Sequence[Mirror]) -> tuple[SpatialAxis, bool] | None:
+    """The line on which two mirrors of a solid meet at under 90°; and whether at under 45° too.
+
+    A column that bows is symmetric about one plane, and antisymmetric about that square to it. So
+    such a sector cannot show it. One of under 45° cannot show an oval either.
+    """
+    for first, second in combinations(mirrors, 2):
+        cosine = first.normal @ second.normal
+        if _NEVER_MEETING < cosine < -_WIDEST_SOLID_SECTOR:
+            along = np.cross(first.normal, second.normal) / np.sqrt(1 - cosine**2)
+            normals = [first.normal, second.normal, along]
+            origin = np.linalg.solve(normals, [first.offset, second.offset, 0])
+            axis = SpatialAxis(tuple(origin.tolist()), tuple(along.tolist()))
+            return axis, bool(cosine < -_WIDEST_SECTOR)
     return None
 
 

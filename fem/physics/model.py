@@ -387,3 +387,7 @@ STEPPED: tuple[type, ...] = (
     *(Pressure, Traction, Force, Moment, Preload, Spin, Gravity, Temperature, BodyForce),
     *get_args(HeatCondition),
 )
+STEPPED_SOLID: tuple[type, ...] = (
+    *(Material, Solid, *SUPPORTS, Steps, LargeDisplacements, *get_args(HeatCondition)),
+    *(Pressure, Traction, Force, Moment, BearingForce, Spin, Gravity, Temperature, BodyForce),
+)
