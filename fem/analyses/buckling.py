@@ -79,7 +79,8 @@ class Buckling:
     """The buckling analysis of one stressed state, for factors up to `below`.
 
     The factor multiplies `prestress`. The stress of the `fixed` loads stays as it is. The modes
-    have the elements of the prestress, or those of another `degree` on the same mesh.
+    have the elements of the prestress, or those of another `degree` on the same mesh. A search that
+    goes beyond any real load gives its `highest_real_factor`, lest every stress seem to crush.
     """
 
     def __init__(
@@ -88,6 +89,7 @@ class Buckling:
         below: float,
         fixed: Prestress | None = None,
         degree: int | None = None,
+        highest_real_factor: float | None = None,
     ) -> None:
         model = prestress.model
         model.require_kinematics("a buckling analysis", Solid, *SECTIONS)
@@ -97,18 +99,20 @@ class Buckling:
         self._ties = prestress.ties()
         points = self._body.space.element.points
         # The multiplied loads, and then any fixed ones: one for each geometric matrix.
-        self._load_sets = [_LoadsWithStress(model, prestress.stresses(below, points))]
+        stress = prestress.stresses(highest_real_factor or below, points)
+        self._load_sets = [_LoadsWithStress(model, stress)]
         if fixed:
             self._load_sets.append(_LoadsWithStress(fixed.model, fixed.stresses(1.0, points)))
         self._allowed_motions = cache(self._find_allowed_motions)
 
     def lowest(
-        self, harmonics: Iterable[int], mirrors: Sequence[Mirror] = (), follow_rivals: bool = True
+        self, harmonics: Iterable[int], mirrors: Sequence[Mirror] = (), follow_rivals: bool = True, cap: float = math.inf,
     ) -> list[Mode]:
         """The least mode among those harmonics, then its rivals; none, if all lie above `below`.
 
         The modes are antisymmetric about the `mirrors`, which the model's own supports forbid.
         With `follow_rivals`, the search goes on from the best harmonics to their neighbours.
+        A `cap` lowers the top of the search.
         """
         tried: dict[int, Mode | None] = {}  # by the number of waves
 
@@ -119,7 +123,7 @@ class Buckling:
         def factor_of(waves: int) -> float:
             """Solves a harmonic, once. Its factor is infinite if it can be no rival."""
             if waves not in tried:
-                below = min(self._below, rival_limit())
+                below = min(self._below, cap, rival_limit())
                 tried[waves] = self._mode(waves, below, tuple(mirrors)) if below else None
             mode = tried[waves]
             return mode.factor if mode else math.inf

@@ -169,12 +169,13 @@ class Continuum:
     def true_stress(self, stressed: IntegrationPointStresses) -> Floats:
         """Cauchy's stress, in the fixed axes: [cell, point, 6].
 
-        At a section's large strain it is Kirchhoff's over the volume ratio, exp(mean stress / bulk modulus).
+        At large strain it is Kirchhoff's over the volume ratio, exp(mean stress / bulk modulus).
+        That of a solid is in axes that have turned with the metal.
         """
         if not stressed.large_strain:
             return stressed.stress
         if isinstance(stressed.large_strain, GreenStrain):
-            return stressed.large_strain.true_stress(stressed.stress)
+            return stressed.large_strain.unturned_stress(stressed.stress)
         kirchhoff = np.zeros_like(stressed.stress)
         kirchhoff[..., :4] = stressed.large_strain.kirchhoff(
             stressed.nominal, stressed.stress[..., Z]

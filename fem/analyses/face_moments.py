@@ -34,5 +34,5 @@ class FaceMoment:
         return np.asarray((np.cos(angle) - 1) * self._across + np.sin(angle) * self._turned)
 
     def _angle_of(self, places: Floats) -> float:
-        """The turn of the forces at which they would have their greatest moment, at those places."""
+        """The turn that would give the forces their greatest moment, at those places."""
         return float(np.arctan2(np.vdot(self._across, places), -np.vdot(self._turned, places)))

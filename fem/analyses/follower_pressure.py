@@ -1,4 +1,4 @@
-"""A pressure that follows a section's edge or a solid's face as it moves, where displacements are large.
+"""A pressure that follows its edge or its face as that moves, where displacements are large.
 
 The drawn edge has the unit tangent t, and s is the distance along it. The displaced edge has the
 tangent t + ∂u/∂s, whose length is its stretch. A quarter turn Q takes that to the outward normal.

@@ -113,7 +113,7 @@ def _plane_of_falling(forces: Floats, arms: Floats, spins: Floats) -> Floats:
 
 
 def _free_turns(prestress: Prestress) -> tuple[Flags, Floats]:
-    """Which nodes belong to a piece that can turn as a rigid body; and a solid's axes of turning."""
+    """Which nodes belong to a piece that can turn as a rigid body; and about what, in a solid."""
     body = prestress.result.body
     if body.kinematics.takes_fourier_terms:  # a round part tilts in one wave round its axis
         body = body.moving_as(BENDING)

@@ -56,10 +56,10 @@ class SqueezedWalls(NamedTuple):
     compressions: Floats  # [line]: the greatest compressive membrane strain, as a positive number
 
     @classmethod
-    def of(cls, result: Result) -> "SqueezedWalls":
-        """Those of a result."""
-        least_principal = np.linalg.eigvalsh(wall_strains(result).membrane)[:, 0]
-        return cls(result.space.mesh, np.maximum(-least_principal, 0))
+    def of(cls, *results: Result) -> "SqueezedWalls":
+        """Those of the sum of some results, on one mesh. No tension of one relieves another."""
+        least_principal = [np.linalg.eigvalsh(wall_strains(x).membrane)[:, 0] for x in results]
+        return cls(results[0].space.mesh, -np.minimum(least_principal, 0).sum(axis=0))
 
     @property
     def shown_factor(self) -> float:

@@ -62,6 +62,7 @@ class SteppedResult(Result):
     """A result that may have contact, plastic strain or large displacements.
 
     Its stresses are true ones, in the fixed axes, at the places that the points started from.
+    A solid's are `unturned_stresses`, as they serve only to be compared with a linear result's.
     """
 
     # [cell, node of one degree less, the six stresses and the equivalent plastic strain]
@@ -89,7 +90,7 @@ class SteppedResult(Result):
         The fit overshoots where yielding starts, and is cut back to the flow stress there.
         """
         if self.space.mesh.is_solid:
-            return self._solid_stresses(probe, is_unturned=False)
+            return self._solid_stresses(probe)
         values = self._fitted_at(probe)
         stresses = values[:, _STRESSES]
         material_of = self.body.material_of[probe.cells]
@@ -108,10 +109,8 @@ class SteppedResult(Result):
 
         For the deformation gradient F, the metal has turned by tan θ = (Fyx − Fxy) / (Fxx + Fyy).
         """
-        if not self.is_large:
+        if not self.is_large or self.space.mesh.is_solid:
             return self.stresses(probe)
-        if self.space.mesh.is_solid:
-            return self._solid_stresses(probe, is_unturned=True)
         slopes = probe.with_slopes(self.uncentred_displacement)
         along = 2 + slopes[:, BY_X, X] + slopes[:, BY_Y, Y]
         across = slopes[:, BY_X, Y] - slopes[:, BY_Y, X]
@@ -135,8 +134,8 @@ class SteppedResult(Result):
         for balance in self.balances.forces:
             balance.check()
 
-    def _solid_stresses(self, probe: Probe, is_unturned: bool) -> Floats:
-        """A solid's true stresses: in the fixed axes, or in those that have turned with it."""
+    def _solid_stresses(self, probe: Probe) -> Floats:
+        """A solid's true stresses, in axes that have turned with the metal."""
         if not self.is_large:
             return super().stresses(probe)
         gradient = probe.with_slopes(self.uncentred_displacement)[:, 1:].swapaxes(1, 2)
@@ -144,7 +143,7 @@ class SteppedResult(Result):
         swelling = self.body.property_of("expansion", probe.cells) * self.rises(probe)
         strains = green.strain - np.outer(swelling, UNIT)
         stresses = np.einsum("nst,nt->ns", self.body.elasticity(probe.cells), strains)
-        return green.true_stress(stresses, is_unturned)
+        return green.unturned_stress(stresses)
 
     def _fitted_at(self, probe: Probe) -> Floats:
         shapes = lagrange(self.space.reference, self.space.degree - 1).shapes(probe.local)[:, :1]

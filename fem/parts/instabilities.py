@@ -6,27 +6,41 @@ what is found here.
 
 A *screen* is a closed formula that gives a safe lower bound on the buckling factor. A *mirror* is a
 plane of symmetry of the model. A *harmonic* is a number of waves round the axis.
+
+No formula bounds the factor of every solid. Its screen is the same analysis with elements of the
+second degree, which cost far less, and a wide allowance for their stiffness.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import Literal, NamedTuple
 
-from fem.analyses import screens
+from fem.analyses import screens, solid_screens
 from fem.analyses.buckling import Buckling, Mode
 from fem.analyses.mechanism import pendulum_of
 from fem.analyses.second_order import has_changed_shape
 from fem.analyses.sideways import sideways_factor
+from fem.analyses.solid_screens import SqueezedWalls
 from fem.analyses.stepped import SteppedResult
 from fem.errors import SolveError
 from fem.failure_kinds import BUCKLING
 from fem.parts.load_factors import harmonics_for
 from fem.parts.load_levels import LoadLevel, SplitPrestress
+from fem.parts.solid_waves import WaveTrial, refined_for_waves
 from fem.physics.kinematics import PlaneStress
-from fem.physics.mirrors import antisymmetric_choices, mirrors_of, narrow_sector_centre
+from fem.physics.mirrors import Mirror, antisymmetric_choices, mirrors_of, narrow_sector_centre, narrow_solid_sector
+from fem.solids.solid import SolidSeed
 
 MOST_UNKNOWNS = 120_000  # for a fuller analysis that the case did not ask for
+_MOST_SOLID_UNKNOWNS = 150_000  # the same for a solid's buckling, which then takes about 4 GB
+
+_SCREEN_DEGREE = 2
+# A solid's mode is found again at this degree, if it has few unknowns. The first degree has been
+# seen to give 1.5 times the true factor, on a mesh that only just shows the mode.
+_SHARPER_DEGREE = 4
+_MOST_UNKNOWNS_TO_SHARPEN = 25_000
+_HIGHEST_SHARPER = 1.1  # of the first factor: the top of that search
 
 _CLEARLY_LOWER = 0.98  # a hidden mode within this of a visible one tells nothing new
 _LEAST_TANGENT = 0.05  # of the modulus: a part that stands even so is too stocky to buckle at yield
@@ -54,6 +68,7 @@ class Instability(NamedTuple):
     factor: float  # on the level's loads, or on those of them that are not fixed
     mode: Mode | None = None  # for "buckling" and "hidden"
     detail: str = ""  # for "hidden", the edges of the planes; for "untried", the reason
+    mirrors: tuple[Mirror, ...] = ()  # for "hidden"
 
 
 def instabilities(level: LoadLevel, below: float, has_thickness: bool) -> list[Instability]:
@@ -110,11 +125,9 @@ def _by_estimates(level: LoadLevel, below: float) -> Iterator[Instability]:
     if lifting < below:
         yield Instability("lifting", lifting)
 
-    centre = narrow_sector_centre(mirrors_of(model))
-    if centre is not None:
-        as_a_ring = screens.ring_factor(model, result, centre)
-        if as_a_ring < below:
-            yield Instability("ring", as_a_ring)
+    as_a_ring = _ring_factor(level)
+    if as_a_ring < below:
+        yield Instability("ring", as_a_ring)
 
     # A pendulum is a part that can turn on its supports, with its loads above them. At a buckling
     # load that the case reads, it counts once it is higher than half its base is wide; at other
@@ -128,10 +141,23 @@ def _by_estimates(level: LoadLevel, below: float) -> Iterator[Instability]:
             yield Instability("mechanism", 0.0)
 
 
+def _ring_factor(level: LoadLevel) -> float:
+    """The rough factor of the whole ring of a narrow sector; infinite for any other part."""
+    model = level.state.model
+    result = level.state.result
+    if model.mesh.is_solid:
+        sector = narrow_solid_sector(mirrors_of(model))
+        return solid_screens.whole_ring_factor(result, *sector) if sector else math.inf
+    centre = narrow_sector_centre(mirrors_of(model))
+    return math.inf if centre is None else screens.ring_factor(model, result, centre)
+
+
 def _by_eigenvalues(level: LoadLevel, below: float, has_thickness: bool) -> list[Instability]:
     """The elastic buckling modes, each sought only if its screen does not clear the part."""
     model = level.state.model
     result = level.state.result
+    if model.mesh.is_solid:
+        return _of_a_solid(level, below)
     untwisted_bound = screens.least_buckling_factor(model, result)
     twisted_bound = screens.least_twisting_factor(model, result)
     # Compression and torque act together, so the reciprocals of their factors add.
@@ -162,6 +188,67 @@ def _by_eigenvalues(level: LoadLevel, below: float, has_thickness: bool) -> list
     return found
 
 
+def _of_a_solid(level: LoadLevel, below: float) -> list[Instability]:
+    """The elastic buckling modes of a solid, on a mesh that is made fine enough to show them."""
+    is_least_known = level.failure is BUCKLING
+    first_walls = SqueezedWalls.of(level.state.result)
+    if first_walls.shown_factor >= below:
+        if is_least_known and not mirrors_of(level.state.model):
+            return []
+        if not is_least_known and next(_screened_factors(level, below), None) is None:
+            return []
+
+    def attempt(seeds: Sequence[SolidSeed]) -> WaveTrial[tuple[SplitPrestress, list[Instability]]]:
+        prestress = level.for_buckling(seeds)
+        if prestress.scaled.result.unknowns > _MOST_SOLID_UNKNOWNS:
+            raise SolveError("the mesh is too large")
+        # A finer mesh than the study's may show a lower mode than the one that it found.
+        modes = list(_modes(prestress, below, is_least_known and not seeds))
+        walls = SqueezedWalls.of(*(part.result for part in prestress if part))
+        visible = [mode.factor for mode in modes if mode.way == "buckling"]
+        return WaveTrial((prestress, modes), walls, min([below, *visible]), seeds)
+
+    try:
+        trial = refined_for_waves(attempt)
+    except SolveError as error:
+        bound = min([first_walls.shown_factor, below, *_screened_factors(level, below)])
+        return [Instability("untried", bound, detail=str(error))]
+    prestress, modes = trial.found
+    found = [_sharpened(prestress, mode) for mode in modes]
+    if not trial.shows_all:
+        reason = "its walls are so thin that no mesh within the limits could show their waves"
+        found.append(Instability("untried", trial.walls.shown_factor, detail=reason))
+    return found
+
+
+def _screened_factors(level: LoadLevel, below: float) -> Iterator[float]:
+    """Lower bounds on the factors of a solid's modes, hidden ones too, that may lie under `below`."""
+    model = level.state.model
+    overestimate = solid_screens.second_degree_overestimate(model.mesh)
+    try:
+        buckling = Buckling(
+            level.state, overestimate * below, degree=_SCREEN_DEGREE, highest_real_factor=below
+        )
+        for mirrors in [(), *antisymmetric_choices(mirrors_of(model))]:
+            for mode in buckling.lowest([0], mirrors):
+                yield mode.factor / overestimate
+    except SolveError:
+        yield 0.0
+
+
+def _sharpened(prestress: SplitPrestress, instability: Instability) -> Instability:
+    """A solid's mode, found again with elements of a higher degree if that is cheap."""
+    scaled, fixed = prestress
+    if not instability.factor or scaled.result.unknowns > _MOST_UNKNOWNS_TO_SHARPEN:
+        return instability
+    try:
+        buckling = Buckling(scaled, _HIGHEST_SHARPER * instability.factor, fixed, _SHARPER_DEGREE)
+        modes = buckling.lowest([0], instability.mirrors)
+    except SolveError:
+        return instability
+    return instability._replace(factor=modes[0].factor, mode=modes[0]) if modes else instability
+
+
 def _modes(prestress: SplitPrestress, below: float, is_least_known: bool) -> Iterator[Instability]:
     """The least mode that the supports allow, unless it is known; and any lower, hidden one."""
     scaled, fixed = prestress
@@ -184,12 +271,15 @@ def _modes(prestress: SplitPrestress, below: float, is_least_known: bool) -> Ite
             least_visible = modes[0].factor
             yield Instability("buckling", least_visible, modes[0])
 
-    hidden = []
+    hidden: list[Instability] = []
     for mirrors in antisymmetric_choices(mirrors_of(model)):
-        modes = buckling.lowest(harmonics, mirrors)
+        cap = math.inf
+        if model.mesh.is_solid:  # one factorization then dismisses a mode that would be no news
+            cap = min([_CLEARLY_LOWER * least_visible, *(known.factor for known in hidden)])
+        modes = buckling.lowest(harmonics, mirrors, cap=cap)
         if modes and modes[0].factor < _CLEARLY_LOWER * least_visible:
             edges = chain.from_iterable(mirror.edges for mirror in mirrors)
             names = " and ".join(f'"{edge}"' for edge in edges)
-            hidden.append(Instability("hidden", modes[0].factor, modes[0], detail=names))
+            hidden.append(Instability("hidden", modes[0].factor, modes[0], names, mirrors))
     if hidden:
         yield min(hidden, key=lambda instability: instability.factor)

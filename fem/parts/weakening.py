@@ -13,12 +13,16 @@ from typing import NamedTuple
 from fem.analyses import screens
 from fem.analyses.buckling import Buckling
 from fem.analyses.thermal_contact import load_path
+from fem.arrays import COMPONENTS
 from fem.errors import CollapseError, SolveError
+from fem.mesh.space import Space
 from fem.parts.instabilities import MOST_UNKNOWNS
 from fem.parts.load_levels import LoadLevel
 from fem.parts.study import FIRST_DEGREE
+from fem.physics.model import Model
 
 _HALVINGS = 5  # of the range in which a stable shape turns unstable
+_MOST_SOLID_UNKNOWNS = 80_000  # a solve with large displacements costs some ten linear ones
 
 
 class _PathEnd(NamedTuple):
@@ -26,6 +30,13 @@ class _PathEnd(NamedTuple):
 
     is_stable: bool  # whether it gets there with no peak of the load, and in a stable shape
     peak: float | None = None  # the share at which the part collapses or snaps, if it does
+
+
+def require_affordable(model: Model) -> None:
+    """Raise a SolveError for a solid that is too large to solve with large displacements."""
+    mesh = model.mesh
+    if mesh.is_solid and COMPONENTS * Space(mesh, FIRST_DEGREE).size > _MOST_SOLID_UNKNOWNS:
+        raise SolveError("the mesh is too large to try them on")
 
 
 def rankine_share(level: LoadLevel, negligible: float) -> float:
@@ -51,6 +62,7 @@ def share_reached(level: LoadLevel, up_to: float) -> float | None:
     """
     if level.state.result.unknowns > MOST_UNKNOWNS:
         raise SolveError("the mesh is too large to try them on")
+    require_affordable(level.state.model)
     end = _follow_path(level, up_to)
     if end.is_stable or end.peak is not None:
         return end.peak

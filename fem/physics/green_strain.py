@@ -40,14 +40,11 @@ class GreenStrain:
         """The stress stiffness σ · ∂²ε/∂H², as [..., 9, 9], for stresses [..., 6]."""
         return (stress @ _STIFFENING_BY_STRESS).reshape(*stress.shape[:-1], 9, 9)
 
-    def true_stress(self, stress: Floats, is_unturned: bool = False) -> Floats:
-        """Cauchy's stress F σ Fᵀ / det F, from the stress σ that works on the strain.
+    def unturned_stress(self, stress: Floats) -> Floats:
+        """Cauchy's stress, in axes that have turned with the metal, from that on the strain.
 
-        It is in the fixed axes or, if it `is_unturned`, in those that have turned with the metal.
-        Then F gives way to the stretch alone, which is I + ε for a small strain.
+        It is U σ U / det U, and the stretch U is I + ε for a small strain.
         """
-        deformation = self._deformation
-        if is_unturned:
-            deformation = (_IDENTITY + deformation.swapaxes(-1, -2) @ deformation) / 2
-        kirchhoff = deformation @ stress[..., SLOTS] @ deformation.swapaxes(-1, -2)
-        return np.asarray(kirchhoff[..., ROWS, COLUMNS] / determinant(deformation)[..., None])
+        stretch = (_IDENTITY + self._deformation.swapaxes(-1, -2) @ self._deformation) / 2
+        kirchhoff = stretch @ stress[..., SLOTS] @ stretch
+        return np.asarray(kirchhoff[..., ROWS, COLUMNS] / determinant(stretch)[..., None])

@@ -39,6 +39,11 @@ _MOST_ALLOWANCE_IN_CONTACT = 0.25  # at a strain of 5 %, which no metal has unde
 _BENT_ALLOWANCE = 2e-3  # for the error of the estimate for a bent part
 _LEAST_STIFFNESS = 1e-3  # of the elastic one: it keeps that estimate finite for a part that buckles
 
+_ADVICE_FOR_A_SOLID = (
+    "A solid's values are found with small displacements only. Stiffen the part or lower its load;"
+    " a round or flat part can have large ones, as a [section]."
+)
+
 _BY_SEVERITY = ("passed", "warning", "failed")
 
 
@@ -84,6 +89,11 @@ def check_displacements(subject: CheckedModel, tolerance: float) -> list[Finding
 def is_surely_small(states: Sequence[Prestress], tolerance: float) -> bool:
     """Whether the screen shows that large displacements would change none of those states."""
     return _screen(states).passes(tolerance)
+
+
+def judge_by_screen(states: Sequence[Prestress], tolerance: float, error: SolveError) -> Finding:
+    """The finding for states whose screen has tripped, and whose fuller solve gave that error."""
+    return _untried(_screen(states), tolerance, error, spared=frozenset())
 
 
 def check_bent_part(prestress: Prestress, tolerance: float) -> Finding:
@@ -149,8 +159,9 @@ def _check_values(subject: CheckedModel, levels: Sequence[LoadLevel], tolerance:
     screen = _screen([level.state for level in levels])
     if screen.passes(tolerance):
         return _passed(screen.share, "by a screen")
+    is_solid = levels[0].state.model.mesh.is_solid  # which is tried on a mesh of its own
     try:
-        if levels[0].state.result.unknowns > MOST_UNKNOWNS:
+        if levels[0].state.result.unknowns > MOST_UNKNOWNS and not is_solid:
             raise SolveError("the mesh is too large to try them on")
         changes = subject.large_displacement_changes()
     except SolveError as error:
@@ -172,11 +183,12 @@ def _check_values(subject: CheckedModel, levels: Sequence[LoadLevel], tolerance:
     spared = subject.buckling_quantities
     if not worst.governs:
         spared |= {change.quantity for change in changes if status_of(change) != "failed"}
+    advice = _ADVICE_FOR_A_SOLID if is_solid else subject.ask_for_large
     return Finding(
         status_of(worst),
         f"LARGE DISPLACEMENTS matter: with them, {worst.quantity} is about {worst.large_text}, not"
         f" {worst.small_text}. That is a change of {percent(worst.share)}, and the tolerance is"
-        f" {100 * tolerance:g} %. {subject.ask_for_large}",
+        f" {100 * tolerance:g} %. {advice}",
         spared,
     )
 
@@ -208,11 +220,13 @@ def _check_failure_load(subject: CheckedModel, level: LoadLevel, tolerance: floa
     if share is None:
         return passed
     factor = share * level.factor
+    advice = 'For that load, read load_factor = "burst".'
+    if level.state.model.mesh.is_solid:
+        advice = "Take the lower load as its capacity."
     return Finding(
         "failed" if share < 1 - tolerance else "warning",
         f"LARGE DISPLACEMENTS matter: with them, the part gives way at about {factor:.3g} times its"
-        f" load, before its {level.kind} load factor of {level.factor:.3g}. For that load, read"
-        ' load_factor = "burst".',
+        f" load, before its {level.kind} load factor of {level.factor:.3g}. {advice}",
         spared,
         PartFailure("large_displacements", "collapse or snap, with large displacements", factor),
     )

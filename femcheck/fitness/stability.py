@@ -9,6 +9,7 @@ is the model that is checked. A "reserve" is the factor by which an instability 
 loads, to pass.
 """
 
+from fem.analyses.solid_screens import bends_a_shell
 from fem.failure_kinds import BUCKLING
 from fem.parts.instabilities import Instability, instabilities
 from fem.parts.load_levels import OTHER_STEP, LoadLevel
@@ -113,10 +114,12 @@ def _reserve(level: LoadLevel, instability: Instability) -> float:
 
 
 def _is_of_a_shell(instability: Instability) -> bool:
-    """Whether a round part's wall buckles. In one wave, the part bends as a column instead."""
+    """Whether a curved wall buckles. In one wave, a round part bends as a column instead."""
     mode = instability.mode
     if mode is None:
         return instability.way == "wrinkling"
+    if mode.shape.space.mesh.is_solid:
+        return bends_a_shell(mode.shape)
     return mode.shape.body.kinematics.takes_fourier_terms and mode.waves != 1
 
 

@@ -7,9 +7,13 @@ The ways of losing stability are explained at `Way` in `fem/parts/instabilities.
 `waves` are counted round the axis. Kinematics that have a thickness are those of a flat part.
 """
 
+import math
 from typing import NamedTuple
 
+import numpy as np
+
 from fem.analyses.buckling import Mode
+from fem.analyses.solid_screens import bends_a_shell
 from fem.failure_kinds import BUCKLING
 from fem.parts.instabilities import Instability
 from fem.parts.load_levels import ASSEMBLY, FIXED_LOADS, LoadLevel
@@ -31,6 +35,7 @@ _MECHANISM = (
     " guides the real part."
 )
 
+_PLACE_DIGITS = 3  # of the part's size, to which the place of a solid's mode is given
 _NOTABLE_SPIN_SHARE = 0.1  # of what drives a mode: with more, the part is said to whirl
 _NOTABLE_WORKING_FACTOR = 1.01  # an applied load that is more than this times the case's is named
 
@@ -99,7 +104,10 @@ def shape_in_words(mode: Mode) -> str:
     if kinematics.has_thickness:
         return "in its plane"
     if not kinematics.takes_fourier_terms:
-        return "in its lowest mode"
+        space = mode.shape.space
+        place = space.nodes[np.linalg.norm(mode.shape.displacement, axis=1).argmax()]
+        digits = _PLACE_DIGITS - math.ceil(math.log10(space.mesh.size))
+        return f"moving most near {space.mesh.point_text(place.round(digits))}"
     if mode.waves == 0:
         return "alike all the way round"
     if mode.waves == 1:
@@ -121,7 +129,9 @@ def causes_in_words(mode: Mode) -> list[str]:
             " does; if it turned with the surface, the load would be higher."
         )
     load_types = {type(load) for load in mode.shape.body.model.loads}
-    if mode.waves == 1 and Pressure in load_types and load_types & {Force, Traction}:
+    may_be_a_capped_pipe = Pressure in load_types and load_types & {Force, Traction}
+    is_solid = mode.shape.space.mesh.is_solid
+    if may_be_a_capped_pipe and (not bends_a_shell(mode.shape) if is_solid else mode.waves == 1):
         sentences.append(
             "If a force stands for the pull of a closed end that is free to move, this load can be"
             " far too low: model the end itself."
@@ -208,7 +218,12 @@ def _hidden(
         f" {shape_in_words(instability.mode)}{beside}."
     )
     if not has_passed:
-        message += ' Model the whole part or, if that edge is built in, give it hold = "both".'
+        mesh = instability.mode.shape.space.mesh
+        hold = "all" if mesh.is_solid else "both"
+        message += (
+            f" Model the whole part or, if that {mesh.boundary_word} is built in, give it"
+            f' hold = "{hold}".'
+        )
     margin_row = f"buckling of the whole part, if {edges} is a plane of symmetry"
     return InstabilityWords(message, margin_row)
 
