@@ -218,9 +218,7 @@ def test_faults_are_told_in_the_words_of_a_solid():
 
 def test_an_analysis_of_sections_refuses_a_solid_by_name():
     model = solid([Pressure("top", 1)], ROLLERS)
-    with pytest.raises(
-        ModelError, match="of a solid cannot take the model's contact"
-    ):
+    with pytest.raises(ModelError, match="of a solid cannot take the model's contact"):
         IncrementalSolver(replace(model, contacts=[Contact("top", "base")]), 2)
     with pytest.raises(ModelError, match="a deck cannot take the model's solid"):
         write_deck(Export(model, {}), [])

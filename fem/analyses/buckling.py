@@ -106,7 +106,11 @@ class Buckling:
         self._allowed_motions = cache(self._find_allowed_motions)
 
     def lowest(
-        self, harmonics: Iterable[int], mirrors: Sequence[Mirror] = (), follow_rivals: bool = True, cap: float = math.inf,
+        self,
+        harmonics: Iterable[int],
+        mirrors: Sequence[Mirror] = (),
+        follow_rivals: bool = True,
+        cap: float = math.inf,
     ) -> list[Mode]:
         """The least mode among those harmonics, then its rivals; none, if all lie above `below`.
 

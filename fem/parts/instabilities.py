@@ -29,7 +29,13 @@ from fem.parts.load_factors import harmonics_for
 from fem.parts.load_levels import LoadLevel, SplitPrestress
 from fem.parts.solid_waves import WaveTrial, refined_for_waves
 from fem.physics.kinematics import PlaneStress
-from fem.physics.mirrors import Mirror, antisymmetric_choices, mirrors_of, narrow_sector_centre, narrow_solid_sector
+from fem.physics.mirrors import (
+    Mirror,
+    antisymmetric_choices,
+    mirrors_of,
+    narrow_sector_centre,
+    narrow_solid_sector,
+)
 from fem.solids.solid import SolidSeed
 
 MOST_UNKNOWNS = 120_000  # for a fuller analysis that the case did not ask for
@@ -204,6 +210,8 @@ def _of_a_solid(level: LoadLevel, below: float) -> list[Instability]:
             raise SolveError("the mesh is too large")
         # A finer mesh than the study's may show a lower mode than the one that it found.
         modes = list(_modes(prestress, below, is_least_known and not seeds))
+        if is_least_known:
+            modes = [mode for mode in modes if mode.way == "hidden" or mode.factor < _CLEARLY_LOWER]
         walls = SqueezedWalls.of(*(part.result for part in prestress if part))
         visible = [mode.factor for mode in modes if mode.way == "buckling"]
         return WaveTrial((prestress, modes), walls, min([below, *visible]), seeds)
@@ -222,7 +230,7 @@ def _of_a_solid(level: LoadLevel, below: float) -> list[Instability]:
 
 
 def _screened_factors(level: LoadLevel, below: float) -> Iterator[float]:
-    """Lower bounds on the factors of a solid's modes, hidden ones too, that may lie under `below`."""
+    """Lower bounds on the factors of those modes, hidden or not, that may lie under `below`."""
     model = level.state.model
     overestimate = solid_screens.second_degree_overestimate(model.mesh)
     try:

@@ -9,7 +9,7 @@ A *fixed* load, such as a weight, keeps its size while a load factor multiplies 
 `problem.read_outs` are the values that the case asks for, other than its load factors.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import NamedTuple
@@ -20,12 +20,16 @@ from fem.failure_kinds import BUCKLING, FAILURE_KINDS, FIRST_YIELD, LIMIT, Failu
 from fem.parts.adapting import for_waves
 from fem.parts.load_factors import FailureEvent, load_cases_for, problem_for
 from fem.parts.problem import Problem
+from fem.parts.solid_waves import with_wave_seeds
 from fem.parts.solution import Solution, solve, solve_at
 from fem.parts.study import FIRST_DEGREE, FactorOutcome, StudyOutcome
 from fem.physics.load_case import LoadCase
 from fem.physics.model import Model, Preload
 from fem.readouts.contact_readouts import contact_states_of
 from fem.readouts.reader import Reader
+from fem.solids.solid import SolidSeed
+
+_Seeds = Sequence[SolidSeed]  # that make a solid's mesh finer; a section has none
 
 # The kinds of level that are no failure load.
 OWN_LOADS = ""  # the loads as the case gives them
@@ -53,7 +57,7 @@ class LoadLevel:
     kind: str = OWN_LOADS  # one of the four kinds above, or the name of a `FailureKind`
     factor: float = 1.0  # of a failure load: the load factor at which it is solved
     load_case: LoadCase | None = None
-    remeshed: Callable[[], SplitPrestress] | None = None  # solves it again, for `for_buckling`
+    remeshed: Callable[[_Seeds], SplitPrestress] | None = None  # solves it, for `for_buckling`
     governs: bool = False  # whether it is in this step that the load factor was found
     reader: Reader | None = None  # of the result; None at the case's own loads
     # Of a failure load, the model to try with large displacements: plastic for a limit load.
@@ -74,9 +78,12 @@ class LoadLevel:
         """Whether no load factor multiplies what acts here."""
         return self.kind in (FIXED_LOADS, ASSEMBLY)
 
-    def for_buckling(self) -> SplitPrestress:
-        """The same state, on a mesh that can show short waves."""
-        return self.remeshed() if self.remeshed else SplitPrestress(self.state)
+    def for_buckling(self, seeds: _Seeds = ()) -> SplitPrestress:
+        """The same state, on a mesh that can show short waves. A solid's needs `seeds` for that."""
+        is_split = self.failure and self.load_case and self.load_case.has_fixed_loads
+        if self.remeshed is None or (self.state.model.mesh.is_solid and not (seeds or is_split)):
+            return SplitPrestress(self.state)
+        return self.remeshed(seeds)
 
 
 class _UnsolvedLevel(NamedTuple):
@@ -162,7 +169,11 @@ def _levels_at_own_loads(solution: Solution) -> list[LoadLevel]:
     def remeshed_solution() -> Solution:
         return solve(problem, for_waves(problem), FIRST_DEGREE, earlier=solution)
 
-    def remeshed(step: int) -> SplitPrestress:
+    def remeshed(step: int, seeds: _Seeds) -> SplitPrestress:
+        if seeds:  # each step of a solid has seeds of its own
+            return _remeshed_whole(
+                problem_for(BUCKLING, problem), problem.load_cases[step], 1.0, seeds
+            )
         return SplitPrestress(_prestress_of(remeshed_solution(), step))
 
     cases = problem.load_cases if solution.model.steps else [None]
@@ -182,11 +193,14 @@ def _levels_at_failure(
         elastic = replace(elastic, is_large=problem.is_large)
     elif problem.contacts:
         factor *= _SHORT_OF_FAILURE
-    failure_model = outcome.coarsest.result.body.model if event.failure is LIMIT else elastic.model
+    model = elastic.model
+    if event.failure is BUCKLING and model.mesh.is_solid:  # whose study has found a mesh for it
+        model = replace(model, mesh=outcome.coarsest.result.space.mesh)
+    failure_model = outcome.coarsest.result.body.model if event.failure is LIMIT else model
 
     levels = []
     for case in load_cases_for(event, problem):
-        solution = solve_at(elastic, case, factor, elastic.model, FIRST_DEGREE)
+        solution = solve_at(elastic, case, factor, model, FIRST_DEGREE)
         can_be_split = case.has_fixed_loads and elastic.model.is_linear
         remesh = _remeshed_split if can_be_split else _remeshed_whole
         levels.append(
@@ -204,15 +218,20 @@ def _levels_at_failure(
     return levels
 
 
-def _remeshed_whole(problem: Problem, case: LoadCase, factor: float) -> SplitPrestress:
+def _remeshed_whole(
+    problem: Problem, case: LoadCase, factor: float, seeds: _Seeds
+) -> SplitPrestress:
     """The state on a mesh for short waves. A buckling factor multiplies even its fixed loads."""
-    solution = solve_at(problem, case, factor, for_waves(problem), FIRST_DEGREE)
+    model = for_waves(with_wave_seeds(problem, seeds))
+    solution = solve_at(problem, case, factor, model, FIRST_DEGREE)
     return SplitPrestress(_prestress_of(solution))
 
 
-def _remeshed_split(problem: Problem, case: LoadCase, factor: float) -> SplitPrestress:
+def _remeshed_split(
+    problem: Problem, case: LoadCase, factor: float, seeds: _Seeds
+) -> SplitPrestress:
     """The state on a mesh for short waves, with its fixed loads solved apart from the rest."""
-    model = for_waves(problem)
+    model = for_waves(with_wave_seeds(problem, seeds))
     scaled = solve_at(problem, case.without_fixed_loads(), factor, model, FIRST_DEGREE)
     fixed = solve_at(problem, case, 0.0, model, FIRST_DEGREE)
     return SplitPrestress(_prestress_of(scaled), _prestress_of(fixed))

@@ -33,6 +33,7 @@ class SolidProblem(Problem):
     """A solid with its materials, loads, supports and read-outs. It is linear in each step."""
 
     part: DrawnSolid
+    wave_seeds: Sequence[SolidSeed] = ()  # which every mesh needs, to show short buckling modes
 
     @cached_property
     def singular_places(self) -> list[SingularPlace]:
@@ -85,7 +86,7 @@ class SolidProblem(Problem):
     @cached_property
     def _first_seeds(self) -> list[SolidSeed]:
         solid = self.part
-        seeds = []
+        seeds = list(self.wave_seeds)
         for read_out in self.read_outs.values():
             if isinstance(read_out, PointStress):
                 for index in solid.patches_at(read_out.point):

@@ -6,10 +6,17 @@ A *seed* is a point with the size of cell that is wanted there.
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Generic, NamedTuple, TypeVar
 
 from fem.analyses.solid_screens import SqueezedWalls
-from fem.errors import ModelError, SolveError
+from fem.errors import ModelError, NoFailureError, SolveError
+from fem.failure_kinds import BUCKLING
+from fem.parts.load_factors import find_factor
+from fem.parts.problem import Problem
+from fem.parts.solid_problem import SolidProblem
+from fem.parts.solution import solve_at
+from fem.physics.load_case import LoadCase
 from fem.solids.solid import SolidSeed
 
 Found = TypeVar("Found")  # what an analysis gives
@@ -19,6 +26,7 @@ _MOST_ROUNDS = 4
 # the size. A finer mesh may find a far lower mode, and then needs to show no more than that.
 _MOST_GAIN = 9
 _NEARLY_SHOWN = 0.7  # of the factor that is needed: cells that are a fifth too long still serve
+_GREATEST_STRAIN = 0.02  # a wall that shows no mode is shown up to this, which no metal carries
 
 
 class WaveTrial(NamedTuple, Generic[Found]):
@@ -57,3 +65,32 @@ def refined_for_waves(
         except (ModelError, SolveError):  # it has too many cells, or these seeds do not mesh
             break
     return trial
+
+
+def with_wave_seeds(problem: Problem, seeds: Sequence[SolidSeed]) -> Problem:
+    """A solid's problem, whose meshes follow those seeds. With none, any problem is as it was."""
+    if not seeds:
+        return problem
+    assert isinstance(problem, SolidProblem)
+    return replace(problem, wave_seeds=seeds)
+
+
+def fit_to_buckle(problem: Problem, case: LoadCase, degree: int) -> Problem:
+    """The problem from whose first mesh the study of a solid's buckling load can start."""
+
+    def attempt(seeds: Sequence[SolidSeed]) -> WaveTrial[Problem]:
+        seeded = with_wave_seeds(problem, seeds)
+        try:
+            found = find_factor(BUCKLING, seeded, case, seeded.model, degree)
+        except NoFailureError:
+            (result,) = solve_at(seeded, case, 1.0, seeded.model, degree).results
+            walls = SqueezedWalls.of(result)
+            needed_factor = _GREATEST_STRAIN / (walls.compressions.max() or 1)
+            return WaveTrial(seeded, walls, needed_factor, seeds)
+        factor = found.reading.value
+        if not case.has_fixed_loads:
+            return WaveTrial(seeded, SqueezedWalls.of(found.result), factor, seeds)
+        (result,) = solve_at(seeded, case, factor, seeded.model, degree).results
+        return WaveTrial(seeded, SqueezedWalls.of(result), 1.0, seeds)
+
+    return refined_for_waves(attempt).found

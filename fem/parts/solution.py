@@ -120,8 +120,10 @@ def solve(
     """
     if model.is_linear:
         return Solution(problem, model, [solve_linear(model, degree)])
-    if model.mesh.is_solid and not model.is_large:  # which is linear in each step
-        by_step = [solve_linear(case.acting_on(model, 1.0), degree) for case in problem.load_cases]
+    if model.mesh.is_solid and model.steps:  # it is elastic, so each step stands by itself
+        by_step = []
+        for case in problem.load_cases:
+            by_step += solve(problem, case.acting_on(model, 1.0), degree).results
         return Solution(problem, model, by_step)
     guess = contact_states_of(earlier.results[0]) if earlier else ()
     solver = load_path(model, degree, fineness_of(degree), progress, guess)
@@ -133,7 +135,7 @@ def solve_at(
 ) -> Solution:
     """Solve a model under one load case, at a load factor. Neither it nor `problem` has steps."""
     loaded = case.acting_on(model, factor)
-    if loaded.is_linear:
+    if loaded.is_linear or model.mesh.is_solid:
         return solve(problem, loaded, degree)
     result = load_path(model, degree, fineness_of(degree)).to_factor(case, factor)
     return Solution(problem, loaded, [result])

@@ -45,6 +45,7 @@ from fem.parts.problem import Problem
 from fem.parts.solid_problem import SolidProblem
 from fem.parts.solid_refining import Focus, Watched, watched
 from fem.parts.solid_study import converge_solid
+from fem.parts.solid_waves import fit_to_buckle
 from fem.parts.solution import Combine, Readings, Solution, solve, solve_at
 from fem.physics.load_case import LoadCase
 from fem.physics.meshing_load_breaks import unfollowed_steps
@@ -174,9 +175,13 @@ def converge_factor(
         return level_of(factor.result, {**quantities, _FACTOR: factor.reading}, factor)
 
     def converge_step(case: LoadCase) -> Study[LoadFactor]:
+        studied = for_event
+        if isinstance(for_event, SolidProblem) and for_event.is_for_buckling:
+            with one_thread():
+                studied = fit_to_buckle(for_event, case, FIRST_DEGREE)
         return _converge(
-            for_event,
-            solve_one=partial(find_factor, event.failure, for_event, case),
+            studied,
+            solve_one=partial(find_factor, event.failure, studied, case),
             results_of=lambda factor: [factor.result],
             read=read,
             progress=_prefixed(progress, f"{event.failure.name}: "),
@@ -296,6 +301,8 @@ def _converge(
 
         def solve_solid(model: Model, degree: int) -> Solved:
             nonlocal latest
+            if degree < FIRST_DEGREE:  # a new mesh, whose factor may lie far above the last one's
+                latest = None
             solved = attempt(model, degree)
             if not problem.is_for_buckling:
                 latest = None

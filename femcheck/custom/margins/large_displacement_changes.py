@@ -1,6 +1,6 @@
-"""Measures how much large displacements would change each value of a user's section.
+"""Measures how much large displacements would change each value of a user's part.
 
-The section is solved with small and with large displacements on one coarse mesh, whose own error
+The part is solved with small and with large displacements on one coarse mesh, whose own error
 then cancels. The check of small displacements, in `femcheck/fitness/`, asks for this only where a
 cheaper screen leaves a doubt, and judges the changes.
 
@@ -16,6 +16,7 @@ from fem.failure_kinds import FIRST_YIELD
 from fem.parts.problem import Problem
 from fem.parts.solution import GREATEST_DISPLACEMENT, TYPICAL_STRESS, Combine, Readings
 from fem.parts.study import StudyOutcome, first_readings
+from fem.parts.weakening import require_affordable
 from femcheck.cases.expressions.dimensions import TEMPERATURE, kind_with
 from femcheck.cases.inputs import Inputs
 from femcheck.cases.values.scales import ABSOLUTE
@@ -77,6 +78,7 @@ class LargeDisplacementChanges:
         small_problem = replace(large_problem, is_large=False)
         coarsest = self.outcome.coarsest
         model = large_problem.model
+        require_affordable(model)
         if problem.contacts and not problem.spots:  # that mesh has been fitted to the contacts
             model = large_problem.on(coarsest.model.section_mesh)
         large = first_readings(large_problem, model, coarsest)

@@ -1,4 +1,4 @@
-"""Solves a user's section again at the "required load": its safety factor times its working load.
+"""Solves a user's part again at the "required load": its safety factor times its working load.
 
 With a required safety factor of 1.5, a positive margin says that the part can take 1.5 times its
 load. Dividing the margin by 1.5 proves that only if the stresses are in proportion to the load.
@@ -20,11 +20,12 @@ from fem.errors import CollapseError, SolveError
 from fem.parts.problem import Problem
 from fem.parts.solution import Solution, solve
 from fem.parts.study import FIRST_DEGREE
+from fem.parts.weakening import require_affordable
 from fem.physics.load_case import LoadCase
 from fem.physics.model import Model
 from femcheck.cases.inputs import Inputs
 from femcheck.custom.margins.part_margins import AT_THE_REQUIRED_LOAD, PartMargins
-from femcheck.fitness.displacements import check_bent_part, is_surely_small
+from femcheck.fitness.displacements import check_bent_part, is_surely_small, judge_by_screen
 from femcheck.fitness.findings import Finding, PartFailure, Status
 from femcheck.fitness.theory import steel_modulus, with_modulus
 
@@ -109,9 +110,18 @@ class RequiredLoad:
             elif not is_surely_small(states, tolerance):
                 large = replace(problem, is_large=True)
                 # Large displacements need wide spots for rings and points, and so their own mesh.
-                model = large.model if problem.spots else replace(at_case_load.model, is_large=True)
-                at_case_load = _solve_at(replace(large, is_large=False), model, 1.0)
-                at_required_load = _solve_at(large, model, self._load_factor)
+                # A solid takes its first mesh, which costs far less than its study's last.
+                model = replace(at_case_load.model, is_large=True)
+                if problem.spots or model.mesh.is_solid:
+                    model = large.model
+                try:
+                    require_affordable(model)
+                except SolveError as error:
+                    finding = judge_by_screen(states, tolerance, error)
+                    findings.append(finding.at(self._load_in_words))
+                else:
+                    at_case_load = _solve_at(replace(large, is_large=False), model, 1.0)
+                    at_required_load = _solve_at(large, model, self._load_factor)
 
         failures = [
             *self._snaps(at_required_load),
