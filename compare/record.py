@@ -34,6 +34,7 @@ Origin = Literal["given", "default", "derived", "assumed"]
 Sense = Literal["demand", "capacity", "neither"]
 Topic = Literal["hand", "model", "fields", "comparison"]
 XY = tuple[float, float]
+XYZ = tuple[float, float, float]
 FileName = Annotated[str, Field(pattern=r"^\w[\w.-]*$")]  # never a path
 
 
@@ -301,6 +302,40 @@ class SupportMark(Frozen):
     size: float
 
 
+class SketchedFace(Frozen):
+    """One face in the sketch of a solid, as flat triangles."""
+
+    number: int
+    points: str
+    """The x, y and z of each point, with spaces between: so they take one line of the file."""
+    triangles: str
+    """Likewise the three corners of each triangle, counted from 0, and anticlockwise."""
+    fill: Literal["part", "other", "loaded", "held", "read"] = "part"
+    label: str = ""
+    """Its number with its names and with what acts on it, if it has any."""
+
+
+class SolidMark(Frozen):
+    """A load, a support, a read-out or a dimension in the sketch of a solid."""
+
+    kind: Literal[
+        "force", "vector", "moment", "axis", "support", "held line", "read-out", "dimension"
+    ]
+    """A force is a set of arrows on a face. A vector, such as gravity, is one that stands free."""
+    points: list[XYZ] = Field(min_length=1)
+    """The tail and the tip of each arrow, or the two ends of each line; or else single points."""
+    label: str = ""
+
+
+class SolidSketch(Frozen):
+    """The surface of a solid, with what acts on it. The picture shows it from several sides."""
+
+    faces: list[SketchedFace]
+    marks: list[SolidMark]
+    numbers_every_face: bool = False
+    """Whether a face that is too small to hold its number gets that on a leader."""
+
+
 class Sketch(Frozen):
     """A line drawing of the part, with its dimensions, loads and supports.
 
@@ -317,6 +352,8 @@ class Sketch(Frozen):
     has_axis: bool = True
     places_labels: bool = False
     """Whether the picture finds each callout's place, whatever its `at`."""
+    solid: SolidSketch | None = None
+    """A part that is neither round nor flat. The lists above are then empty."""
 
 
 class CaseResult(Frozen):

@@ -13,7 +13,7 @@ from PIL.PngImagePlugin import PngInfo
 
 from compare.files.output import PNG_MARK
 
-WIDTH_INCHES = 6.8  # of every figure
+WIDTH_INCHES = 6.8  # of every figure in a report
 DPI = 160
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
@@ -21,15 +21,15 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#0
 
 
 @contextmanager
-def canvas(height_inches: float) -> Iterator[Figure]:
-    """Open an empty figure of the report's width, to be drawn and saved inside the `with` block.
+def canvas(height_inches: float, width_inches: float = WIDTH_INCHES) -> Iterator[Figure]:
+    """Open an empty figure, to be drawn and saved inside the `with` block.
 
     The user's own matplotlib settings are set aside, and a $ in a label stays a $.
     """
     style = {"font.size": 10.5, "text.parse_math": False, "axes.formatter.useoffset": False}
     with matplotlib.style.context(["default", style]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        yield Figure(figsize=(WIDTH_INCHES, height_inches), dpi=DPI, layout="constrained")
+        yield Figure(figsize=(width_inches, height_inches), dpi=DPI, layout="constrained")
 
 
 def to_png(figure: Figure, smooth: bool = False) -> bytes:

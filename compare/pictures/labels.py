@@ -15,20 +15,25 @@ from matplotlib.path import Path
 from numpy.typing import NDArray
 
 from compare.record import XY, Callout, Sketch
+from fem.arrays import Floats
 
 # Lengths, in inches.
 _CELL_SIZE = 0.04
-_LETTER_WIDTH = 0.072
+_LETTER_WIDTH = 0.072  # at the usual size of a label, of 9.5 typographic points
 _LINE_HEIGHT = 0.16
 _MARGIN = 2.6  # of the grid, round the part
 _LEADER_LENGTHS = (0.22, 0.4, 0.6, 0.85, 1.15, 1.5)
 _LEADER_START = 0.1  # so much of a leader is free of cost, as it must start on the part
 _DIMENSION_TEXT_RISE = 0.1  # from a dimension line to the middle of its text
 
+_USUAL_SIZE = 9.5
+_NEIGHBOURHOOD = 0.7 + 0.5j  # half the size of the box in which a place counts as crowded
+
 _DIRECTIONS = np.exp(2j * np.pi * np.arange(24) / 24)  # unit vectors, 15° apart
 
 # The cost of covering one cell, by what is drawn there.
 _MATERIAL_COST = 0.3
+_SOLID_COST = 0.8  # a label with a leader could there be taken for that of the face beneath it
 _LINE_COST = 2
 _LEADER_COST = 4
 _DIMENSION_TEXT_COST = 5
@@ -86,6 +91,40 @@ class _CostGrid:
         outline = Path([(corner.real, corner.imag) for corner in polygon])
         is_inside = outline.contains_points(np.column_stack([x, y]))
         self.cost[is_inside.reshape(self.cost.shape)] = cost
+
+
+class PageOfLabels:
+    """Finds free places for labels on a page of a given size, as things are drawn on it."""
+
+    def __init__(self, width: float, height: float) -> None:
+        self._width = width
+        far_corner = complex(width, height)
+        self._grid = _CostGrid(0, far_corner)
+        self._grid.cost[:] = _LABEL_COST * 3  # off the page
+        self._grid.cost[self._grid.box(far_corner / 2, far_corner / 2 - _CELL_SIZE * (1 + 1j))] = 0
+
+    def note_material(self, places: Floats) -> None:
+        """Note that the part covers these places, which are [place, x and y]."""
+        self._grid.cost[self._grid.cells(places[:, 0] + 1j * places[:, 1])] = _SOLID_COST
+
+    def note_line(self, start: complex, end: complex) -> None:
+        """Note that a line has been drawn."""
+        self._grid.cost[self._grid.line(start, end)] = _LINE_COST
+
+    def note_text(self, text: str, middle: complex, size: float) -> None:
+        """Note that a text has been written, at a size in typographic points."""
+        self._grid.cost[self._grid.box(middle, half_size(text) * size / _USUAL_SIZE)] = _LABEL_COST
+
+    def cost_round(self, point: complex) -> float:
+        """Tell how crowded the page is round a point: 0 if it is empty, and about 1 if full."""
+        return float(self._grid.cost[self._grid.box(point, _NEIGHBOURHOOD)].mean())
+
+    def place(self, text: str, point: complex, size: float) -> tuple[complex, complex]:
+        """Give the middle of a label for a point, and the end of its leader."""
+        half = half_size(text) * size / _USUAL_SIZE
+        place = _cheapest_place(self._grid, point, half, self._width)
+        self._grid.cost[self._grid.line(point, place.leader_end)] = _LEADER_COST
+        return place.middle, place.leader_end
 
 
 def half_size(label: str) -> complex:
@@ -156,6 +195,8 @@ def _cheapest_place(
     """Try every leader from `point` for a label of this half size. The first wins a tie."""
     places = []
     for length in _LEADER_LENGTHS:
+        if any(place.cost <= _COST_PER_INCH_OF_LEADER * length for place in places):
+            break  # no longer leader can be cheaper
         for direction in _DIRECTIONS:
             edge_to_middle = 1 / max(
                 abs(direction.real) / half.real, abs(direction.imag) / half.imag

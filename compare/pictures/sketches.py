@@ -18,10 +18,10 @@ from compare.text.document import printable
 from compare.text.symbols import split_symbol
 
 _FILLS = {"part": "#c9d3df", "other": "#e8d9b8", "fluid": "#eef7fd", "void": "white"}
-_LOAD_INK = "#c0271d"
-_INK = "#222222"
-_CALLOUT_INKS = {"plain": _INK, "edge": "#0b5c9c", "read-out": "#136b2f"}
-_THIN: dict[str, Any] = {"color": _INK, "linewidth": 0.7}
+LOAD_INK = "#c0271d"
+INK = "#222222"
+CALLOUT_INKS = {"plain": INK, "edge": "#0b5c9c", "read-out": "#136b2f"}
+_THIN: dict[str, Any] = {"color": INK, "linewidth": 0.7}
 _PAPER = {"facecolor": "white", "edgecolor": "none", "pad": 1}  # behind a label
 
 # A length under the sketch's width divided by these has no room for two arrowheads.
@@ -55,7 +55,7 @@ def draw_sketch(sketch: Sketch) -> bytes:
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
         axes.set_axis_off()
         for shape in sketch.shapes:
-            axes.add_patch(Polygon(shape.points, facecolor=_FILLS[shape.fill], edgecolor=_INK))
+            axes.add_patch(Polygon(shape.points, facecolor=_FILLS[shape.fill], edgecolor=INK))
         if sketch.has_axis and low[1] < 0 < high[1]:
             axes.plot([points[:, 0].min(), points[:, 0].max()], [0, 0], "-.", **_THIN)
         for dimension in sketch.dimensions:
@@ -106,17 +106,17 @@ def _view_with_labels(points: Any, callouts: list[Callout], scale: float) -> tup
 
 def _draw_callout(axes: Axes, callout: Callout, sketch_width: float) -> None:
     """Draw a label and its leader, with the length that it measures or a read-out's dot."""
-    colour = _CALLOUT_INKS[callout.kind]
+    colour = CALLOUT_INKS[callout.kind]
     if callout.span:
         start, end = callout.span
         is_long = np.linalg.norm(np.subtract(start, end)) > sketch_width / _SHORT_SPAN
         span_style = "<|-|>" if is_long else "|-|,widthA=0.2,widthB=0.2"
-        _draw_arrow(axes, start, end, span_style, colour)
+        draw_arrow(axes, start, end, span_style, colour)
     if callout.kind == "read-out":
         axes.plot(*callout.point, "o", ms=5, mfc="white", mec=colour, zorder=4)
     has_arrowhead = callout.kind == "plain" and not callout.span
-    _draw_arrow(axes, callout.at, callout.point, "-|>" if has_arrowhead else "-", colour)
-    _draw_text(axes, callout.label, callout.at, va="center", bbox=_PAPER, color=colour, zorder=5)
+    draw_arrow(axes, callout.at, callout.point, "-|>" if has_arrowhead else "-", colour)
+    draw_text(axes, callout.label, callout.at, va="center", bbox=_PAPER, color=colour, zorder=5)
 
 
 def _draw_dimension(axes: Axes, dimension: Dimension, sketch_width: float) -> None:
@@ -125,20 +125,20 @@ def _draw_dimension(axes: Axes, dimension: Dimension, sketch_width: float) -> No
     for x, y in dimension.ends:
         axes.plot([x, x], [y, dimension.level], **_THIN)
     style = "<|-|>" if abs(right - left) > sketch_width / _SHORT_DIMENSION else "-"
-    _draw_arrow(axes, (left, dimension.level), (right, dimension.level), style, _INK)
+    draw_arrow(axes, (left, dimension.level), (right, dimension.level), style, INK)
     middle = (left + right) / 2
     gap = sketch_width / 150
     if dimension.level > left_height:
-        _draw_text(axes, dimension.label, (middle, dimension.level + gap), va="bottom")
+        draw_text(axes, dimension.label, (middle, dimension.level + gap), va="bottom")
     else:
-        _draw_text(axes, dimension.label, (middle, dimension.level - gap), va="top")
+        draw_text(axes, dimension.label, (middle, dimension.level - gap), va="top")
 
 
 def _draw_load(axes: Axes, arrows: Arrows) -> None:
     """Draw a load's arrows, with its label at the tail of the middle one."""
     tails = _tails(arrows)
     for tail, tip in zip(tails, arrows.tips, strict=True):
-        _draw_arrow(axes, tail, tip, "-|>", _LOAD_INK)
+        draw_arrow(axes, tail, tip, "-|>", LOAD_INK)
     x, y = tails[len(tails) // 2]
     along, across = arrows.vector
     is_horizontal = abs(along) > abs(across)
@@ -147,9 +147,9 @@ def _draw_load(axes: Axes, arrows: Arrows) -> None:
         x += along / 2
     gap = abs(along) / 8 if is_horizontal else 0
     if across < 0 or (is_lone_horizontal and y >= 0):
-        _draw_text(axes, arrows.label, (x, y + gap), va="bottom", color=_LOAD_INK)
+        draw_text(axes, arrows.label, (x, y + gap), va="bottom", color=LOAD_INK)
     else:
-        _draw_text(axes, arrows.label, (x, y - gap), va="top", color=_LOAD_INK)
+        draw_text(axes, arrows.label, (x, y - gap), va="top", color=LOAD_INK)
 
 
 def _draw_support(axes: Axes, mark: SupportMark) -> None:
@@ -160,7 +160,7 @@ def _draw_support(axes: Axes, mark: SupportMark) -> None:
 
     def stroke(*path: XY, **style: Any) -> None:
         x, y = (np.array(path) * [mark.outward, 1] * mark.size + mark.point).T
-        axes.plot(x, y, **{"color": _INK, "linewidth": 1.3, **style})
+        axes.plot(x, y, **{"color": INK, "linewidth": 1.3, **style})
 
     def wall(x: float) -> None:
         stroke((x, -1), (x, 1))
@@ -182,12 +182,13 @@ def _draw_support(axes: Axes, mark: SupportMark) -> None:
         wall(0)
 
 
-def _draw_arrow(axes: Axes, tail: XY, tip: XY, style: str, colour: str) -> None:
+def draw_arrow(axes: Axes, tail: XY, tip: XY, style: str, colour: str) -> None:
+    """Draw a thin arrow, in one of matplotlib's styles."""
     look = {"arrowstyle": style, "color": colour, "linewidth": 0.8, "shrinkA": 0, "shrinkB": 0}
     axes.annotate("", tip, tail, arrowprops=look, annotation_clip=False)
 
 
-def _draw_text(axes: Axes, label: str, at: XY, **style: Any) -> None:
+def draw_text(axes: Axes, label: str, at: XY, fontsize: float = 9.5, **style: Any) -> None:
     """Write a label. One of the form "D_p2 = 1.2 in" gets its subscript; others stay as typed."""
     match = _SYMBOL_AND_VALUE.fullmatch(label)
     is_math = False
@@ -200,4 +201,4 @@ def _draw_text(axes: Axes, label: str, at: XY, **style: Any) -> None:
         if is_math:
             label = f"${math}${equals_value}"
     lines = "\n".join(map(printable, label.split("\n")))
-    axes.text(*at, lines, ha="center", fontsize=9.5, parse_math=is_math, **style)
+    axes.text(*at, lines, ha="center", fontsize=fontsize, parse_math=is_math, **style)

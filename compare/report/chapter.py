@@ -8,6 +8,7 @@ from collections.abc import Mapping
 
 from compare.pictures.plots import draw_plot
 from compare.pictures.sketches import draw_sketch
+from compare.pictures.solid_sketches import draw_solid_sketch
 from compare.record import Balance, CaseResult, Column, FeModel, InputValue, Plot, Series, Topic
 from compare.report import parts
 from compare.report.equations import in_plain_text, typeset
@@ -140,10 +141,13 @@ def _sketch(result: CaseResult) -> list[Block]:
         return []
     labels = [dimension.label for dimension in sketch.dimensions]
     labels += [callout.label for callout in sketch.callouts]
+    if sketch.solid:
+        labels += [mark.label for mark in sketch.solid.marks]
     caption = sketch.caption
     if any(label.endswith("*") for label in labels):
         caption += " * assumed."
-    return [Figure(sketch.title, caption, draw_sketch(sketch))]
+    png = draw_solid_sketch(sketch.solid) if sketch.solid else draw_sketch(sketch)
+    return [Figure(sketch.title, caption, png)]
 
 
 def _model_description(model: FeModel) -> list[Block]:

@@ -52,7 +52,7 @@ def show(
     case: Annotated[str, typer.Argument(metavar="CASE", help="A case file.")],
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the picture here.")] = None,
 ) -> None:
-    """Draw a case's section with its edges, loads, supports and read-outs. Solves nothing."""
+    """Draw a case's section or solid, with its loads, supports and read-outs. Solves nothing."""
     from compare.files.output import write_files
     from compare.report import parts, terminal
     from compare.text.document import Paragraph
@@ -70,10 +70,16 @@ def show(
     terminal.show([*tables, *notes, *warnings], output())
     if out:
         from compare.pictures.sketches import draw_sketch
+        from compare.pictures.solid_sketches import draw_solid_sketch
 
         (stem,) = file_stems([section.name])
-        file_name = f"{stem}.section.png"
-        write_files(out, {file_name: draw_sketch(section.sketch)})
+        if solid := section.sketch.solid:
+            file_name = f"{stem}.solid.png"
+            png = draw_solid_sketch(solid)
+        else:
+            file_name = f"{stem}.section.png"
+            png = draw_sketch(section.sketch)
+        write_files(out, {file_name: png})
         complain(f"Wrote {out / file_name}. {section.sketch.caption}")
     else:
         complain("Add --out DIR for the picture.")

@@ -78,10 +78,11 @@ def _declare(
         pairs = read_pairs(tables.get("quantities"), shared_scope, equations, read_outs)
     remarks = read_remarks(equations.remarks, equations.scope, pairs)
     model = SectionModel(inputs.derived, entries, files, equations.results, pairs)
+    part = entries.options.vocabulary.table  # "section" or "solid"
 
     return replace(
         blank,
-        method=_title(equations, method) or blank.method,
+        method=_title(equations, method) or blank.method.replace("section", part),
         inputs=inputs.specs,
         quantities=tuple(pair.compared for pair in pairs),
         prepare=CasePreparation(tables, context, inputs, requirements, model),
@@ -90,7 +91,7 @@ def _declare(
         explain=partial(_explain, model, pairs, remarks, method),
         family=read_text(tables, "family"),
         ranges=tuple(condition.words for condition in equations.conditions),
-        limits=_limitations(blank, equations, method),
+        limits=_limitations(blank, equations, method, part),
         definition=_definition(tables, method),
     )
 
@@ -135,9 +136,11 @@ def _title(equations: Equations, method: Method | None) -> str:
     return read_text(method.content, "title")
 
 
-def _limitations(blank: Check, equations: Equations, method: Method | None) -> tuple[str, ...]:
+def _limitations(
+    blank: Check, equations: Equations, method: Method | None, part: str
+) -> tuple[str, ...]:
     """Return the report's sentences on where the formula is from, and what is not checked."""
-    sentences = list(blank.limits)
+    sentences = [sentence.replace("the section", f"the {part}") for sentence in blank.limits]
     if method and method.is_shipped:
         del sentences[0]  # which says that the equations are the case's own
     if method and equations.source:

@@ -31,7 +31,7 @@ from femcheck.custom.report import load_factor_exhibits
 from femcheck.custom.report.field_exhibits import add_section_pictures
 from femcheck.custom.report.model_in_words import model_in_words
 from femcheck.custom.report.multiplied_loads import factor_warnings
-from femcheck.custom.report.section_tables import describe_section
+from femcheck.custom.report.section_tables import describe_part
 from femcheck.custom.report.setup_warnings import setup_warnings
 from femcheck.custom.report.solid_warnings import singular_warnings
 from femcheck.custom.report.solution_warnings import model_warnings, read_out_warnings
@@ -157,9 +157,7 @@ class SectionModel:
         """
         setup = self.setup(inputs)
         with self._naming_axes():
-            # SOLID-TODO: the sketch and the tables
-            is_solid = setup.options.vocabulary.is_solid
-            explanation = Explanation() if is_solid else describe_section(setup, inputs, every_edge)
+            explanation = describe_part(setup, inputs, every_edge)
         explanation.warnings += setup.described.warnings + setup_warnings(setup)
         explanation.notes += setup.described.notes
         return explanation

@@ -38,6 +38,8 @@ _COLOUR_LIMIT_IN_WORDS = (
 
 def elements_in_words(result: "Result") -> str:
     """Name the kind and the degree of a result's finite elements, for the report."""
+    if result.space.mesh.is_solid:
+        return f"tetrahedra with curved faces, of degree {result.space.degree}"
     return (
         f"{result.body.kinematics.name} triangles with curved sides, of degree"
         f" {result.space.degree}"

@@ -1,4 +1,4 @@
-"""Sketches and lists a case's section without solving it, for `femcheck show`.
+"""Sketches and lists a case's section or solid without solving it, for `femcheck show`.
 
 A user needs that picture most while the case is still wrong, so as much is drawn as can be read.
 """
@@ -41,7 +41,9 @@ def preview(draft: Draft) -> Preview:
     A wrong name for an edge must not hide the picture that has the right one. An InputError is
     raised only if nothing can be drawn.
     """
-    if not typed_setting(draft, "check") and "section" in map(plain_key, draft.content):
+    keys = set(map(plain_key, draft.content))
+    part = "solid" if "solid" in keys else "section"
+    if not typed_setting(draft, "check") and part in keys:
         draft = replace(draft, content={**draft.content, "check": "custom"})
     try:
         return _preview_as_it_stands(draft)
@@ -53,16 +55,17 @@ def preview(draft: Draft) -> Preview:
         )
     except InputError as error:
         # Take off all that is on the section. If that is gone already, take off the names of a
-        # drawing's edges too.
+        # drawing's edges or a solid's faces too; and last, the fillets between those faces.
         bare_content = _without(draft.content, _ON_THE_SECTION)
-        if bare_content == draft.content:
-            bare_content = _without_edge_names(bare_content)
+        for keys_in_part in (["edges", "faces"], ["fillets"]):
+            if bare_content == draft.content:
+                bare_content = _part_without(bare_content, part, keys_in_part)
         if bare_content == draft.content:
             raise
         bare = preview(replace(draft, content=bare_content))
         if bare.fault and not bare.tables:  # the drawing itself is the first thing to settle
             return bare
-        return bare._replace(fault=f"{error}\nSo only the bare section is shown.")
+        return bare._replace(fault=f"{error}\nSo only the bare {part} is shown.")
 
 
 def _without(table: Mapping[str, object], keys: Collection[str]) -> dict[str, object]:
@@ -70,20 +73,22 @@ def _without(table: Mapping[str, object], keys: Collection[str]) -> dict[str, ob
     return {key: value for key, value in table.items() if plain_key(key) not in keys}
 
 
-def _without_edge_names(content: Mapping[str, object]) -> dict[str, object]:
-    """A case's content without the `edges` of its section, which is one region or a list."""
+def _part_without(
+    content: Mapping[str, object], part: str, keys: Collection[str]
+) -> dict[str, object]:
+    """A case's content without some keys of its `part`, which is one region or a list."""
 
-    def without_edges(section: object) -> object:
-        if isinstance(section, list | tuple):
-            return [without_edges(region) for region in section]
-        if isinstance(section, Mapping):
-            return _without(section, ["edges"])
-        return section
+    def without_keys(regions: object) -> object:
+        if isinstance(regions, list | tuple):
+            return [without_keys(region) for region in regions]
+        if isinstance(regions, Mapping):
+            return _without(regions, keys)
+        return regions
 
     stripped = dict(content)
     for key, value in content.items():
-        if plain_key(key) == "section":
-            stripped[key] = without_edges(value)
+        if plain_key(key) == part:
+            stripped[key] = without_keys(value)
     return stripped
 
 
@@ -103,7 +108,7 @@ def _preview_as_it_stands(draft: Draft) -> Preview:
                 content["units"] = other_system
                 return _preview_as_it_stands(replace(draft, content=content))
             explanation = check.fe.describe(inputs, every_edge=True)
-            for key in ("outline", "readouts"):
+            for key in ("outline", "faces", "readouts"):
                 if key in explanation.tables:
                     tables.append(explanation.tables[key])
         else:  # a built-in check draws its sketch as it explains its hand calculation

@@ -5,12 +5,17 @@ A `Setup` is the case's section, loads, supports and read-outs, with their value
 axial, hoop) or of a flat one (x, y, z). The sketch and the warnings use these phrases too.
 """
 
+import numpy as np
+
 from compare.text import digits
 from compare.units import Kind
+from fem.arrays import Floats
 from fem.failure_kinds import BUCKLING, FIRST_YIELD
+from fem.geometry.outline import point_text
+from fem.geometry.spatial_axis import SpatialAxis
 from fem.parts.load_factors import LoadFactor
 from fem.parts.study import StudyOutcome
-from fem.physics.model import Contact, Film, Flux, HeatCondition, Varying
+from fem.physics.model import BearingForce, Contact, Film, Flux, HeatCondition, LineSupport, Varying
 from femcheck.cases.check import ModelWords
 from femcheck.cases.expressions import dimensions
 from femcheck.cases.expressions.dimensions import PhysicalDimension, kind_with
@@ -37,8 +42,9 @@ _HOLD_IN_WORDS = {
 def model_in_words(setup: Setup, outcome: StudyOutcome) -> ModelWords:
     """Write the report's description of the model that was solved."""
     is_drawn = setup.described.part.refinable
+    part = setup.options.vocabulary.table
     return ModelWords(
-        summary="the sketched section" if is_drawn else "your mesh, as it is",
+        summary=f"the sketched {part}" if is_drawn else "your mesh, as it is",
         elements=_elements_and_theory(setup, outcome),
         supports=_supports_in_words(setup),
         loads=loads_in_words(setup),
@@ -84,8 +90,12 @@ def _supports_in_words(setup: Setup) -> str:
     """List the supports, any prescribed displacements, and the contacts, as one sentence."""
     phrases = []
     for entry, support in zip(setup.entries.supports, setup.typed_supports, strict=True):
-        is_a_spot = support.boundary in setup.spots  # a ring or a point, whose name says so
-        place = support.boundary if is_a_spot else f'the edge "{support.boundary}"'
+        if isinstance(support, LineSupport):
+            place = f'the line where "{support.boundary}" meets "{support.other}"'
+        elif support.boundary in setup.spots:  # a ring or a point, whose name says so
+            place = support.boundary
+        else:
+            place = f'the {setup.options.vocabulary.edge} "{support.boundary}"'
         phrases.append(f"{place} {hold_in_words(entry, setup.options.vocabulary)}")
     # A prescribed displacement is typed as a load, but is solved as one more support.
     if len(setup.supports) > len(setup.typed_supports):
@@ -97,7 +107,9 @@ def _supports_in_words(setup: Setup) -> str:
 
 def hold_in_words(entry: SupportEntry, vocabulary: Vocabulary) -> str:
     """Say what a support does to its edge, such as "is held axially, free to turn"."""
-    if entry.hold in _HOLD_IN_WORDS:
+    if entry.hold == "both" and vocabulary.is_solid:
+        text = "is held in x, y and z"
+    elif entry.hold in _HOLD_IN_WORDS:
         text = _HOLD_IN_WORDS[entry.hold]
     else:
         text = f"is held {vocabulary.adverb_for(entry.hold)}"
@@ -140,6 +152,10 @@ def load_in_words(setup: Setup, load: CaseLoad, with_place: bool = True) -> str:
     text = f"{entry.key.replace('_', ' ')} of {size}"
     if entry.kind.action == "gravity":
         text += f" {_direction_of_gravity(entry.kind.direction, setup.options.vocabulary)}"
+    if with_place and isinstance(load.engine_load, BearingForce) and load.value:
+        text += f" along {_direction_in_words(np.array(load.engine_load.vector, dtype=float))}"
+    if with_place and entry.kind.action == "spin" and setup.options.vocabulary.is_solid:
+        text += f" about {axis_in_words(setup.spin_axis)}"
     if with_place and entry.steps:
         is_a_real_temperature = (
             entry.kind.action == "temperature" and setup.scope.stress_free is not None
@@ -149,6 +165,25 @@ def load_in_words(setup: Setup, load: CaseLoad, with_place: bool = True) -> str:
     if with_place and load.boundary:
         text += f" on {load.boundary}"
     return text
+
+
+def axis_in_words(axis: SpatialAxis) -> str:
+    """Name an axis in a solid: "the z axis", or "the axis along y through x = 5, y = 0, z = 2"."""
+    direction = _direction_in_words(np.array(axis.direction))
+    if np.cross(axis.origin, axis.direction).any():
+        return f"the axis along {direction} through {point_text(axis.origin)}"
+    if direction in ("x", "y", "z"):
+        return f"the {direction} axis"
+    return f"the axis along {direction} through the origin"
+
+
+def _direction_in_words(vector: Floats) -> str:
+    """Write a direction in space, as "y", "−z" or "[0.6, 0.8, 0]"."""
+    unit_vector = (vector / np.linalg.norm(vector)).round(4) + 0.0  # the sum turns −0 into 0
+    if np.count_nonzero(unit_vector) > 1:
+        return f"[{', '.join(f'{component:g}' for component in unit_vector)}]"
+    name = "xyz"[np.abs(unit_vector).argmax()]
+    return name if unit_vector.sum() > 0 else f"−{name}"
 
 
 def _heat_in_words(setup: Setup, entry: HeatEntry, condition: HeatCondition) -> str:

@@ -11,6 +11,7 @@ from fem.failure_kinds import BUCKLING, BURST, FIRST_YIELD, LIMIT, FailureKind
 from fem.geometry.outline import point_text
 from fem.readouts import kinds
 from femcheck.custom.problem.setup import Setup
+from femcheck.custom.report.model_in_words import axis_in_words
 from femcheck.custom.tables.typed_entries import ReadOutEntry
 from femcheck.custom.tables.vocabulary import Vocabulary
 
@@ -46,17 +47,27 @@ def read_outs_in_words(setup: Setup) -> dict[str, str]:
         if name in setup.load_factors:
             phrases[name] = _load_factor_in_words(setup, entry, setup.load_factors[name])
             continue
-        phrases[name] = _read_out_in_words(setup.read_outs[name], setup.options.vocabulary)
+        read_out = setup.read_outs[name]
+        phrases[name] = _read_out_in_words(read_out, setup.options.vocabulary, entry.word)
+        if axis := getattr(read_out, "axis", None):
+            phrases[name] += f", about {axis_in_words(axis)}"
         if entry.step:
             phrases[name] += f", after step {entry.step}"
     return phrases
 
 
-def stress_in_words(measure: str, vocabulary: Vocabulary) -> str:
-    """Name a measure of stress: "max_principal" is "greatest principal stress"."""
+def stress_in_words(measure: str, vocabulary: Vocabulary, word: str = "") -> str:
+    """Name a measure of stress: "max_principal" is "greatest principal stress".
+
+    `word` is the case's own for it. A solid needs that, as its "zz" is either z or hoop.
+    """
     if measure in _INVARIANT_IN_WORDS:
         return f"{_INVARIANT_IN_WORDS[measure]} stress"
-    return f"{vocabulary.word_for(measure).replace('_', ' ')} stress"
+    return f"{_case_word(measure, vocabulary, word).replace('_', ' ')} stress"
+
+
+def _case_word(engine_word: str, vocabulary: Vocabulary, typed_word: str) -> str:
+    return typed_word if vocabulary.is_solid and typed_word else vocabulary.word_for(engine_word)
 
 
 def _load_factor_in_words(setup: Setup, entry: ReadOutEntry, failure: FailureKind) -> str:
@@ -71,30 +82,34 @@ def _load_factor_in_words(setup: Setup, entry: ReadOutEntry, failure: FailureKin
     return text
 
 
-def _read_out_in_words(read_out: kinds.ReadOut, vocabulary: Vocabulary) -> str:
+def _read_out_in_words(read_out: kinds.ReadOut, vocabulary: Vocabulary, word: str) -> str:
     """Describe any read-out but a load factor. A new kind of read-out needs a `case` here."""
     match read_out:
         case kinds.PointStress(measure=measure, point=point, edge=edge):
-            text = f"{stress_in_words(measure, vocabulary)} at {point_text(point)}"
+            text = f"{stress_in_words(measure, vocabulary, word)} at {point_text(point)}"
             text += _region_and_angle(read_out)
             return f"{text}, on {edge}" if edge else text
         case kinds.PeakStress(measure=measure, edge=edge):
-            return f"the peak of the {stress_in_words(measure, vocabulary)} on {edge}"
+            return f"the peak of the {stress_in_words(measure, vocabulary, word)} on {edge}"
         case kinds.LineStress(line=(start, end)):
-            stress = _linearized_in_words(read_out, vocabulary)
+            stress = _linearized_in_words(read_out, vocabulary, word)
             line = f"from {point_text(start)} to {point_text(end)}"
             return f"{stress}, {line}{_region_and_angle(read_out)}"
         case kinds.WorstLine(edge=edge):
-            stress = _linearized_in_words(read_out, vocabulary)
+            stress = _linearized_in_words(read_out, vocabulary, word)
             return f"{stress}, on the worst line from {edge} through the wall"
         case kinds.PointDisplacement(direction=direction, point=point):
-            text = f"{vocabulary.word_for(direction)} displacement at {point_text(point)}"
+            text = f"{_case_word(direction, vocabulary, word)} displacement at {point_text(point)}"
             return text + _region_and_angle(read_out)
         case kinds.EdgeMotion(way=way, edge=edge):
-            if way in vocabulary.rotations:
+            if way in kinds.TURNS:
+                return f"the mean rotation {way}, in radians, of {edge}"
+            if way in vocabulary.rotations and not vocabulary.is_solid:
                 return f"the mean {way}, in radians, of {edge}"
-            return f"the mean {vocabulary.word_for(way)} displacement of {edge}"
+            return f"the mean {_case_word(way, vocabulary, word)} displacement of {edge}"
         case kinds.Reaction(way=way, edge=edge):
+            if way in kinds.TURNS:
+                return f"the moment {way} of the support on {edge}, about that face's centroid"
             reaction = _REACTION_MOMENT_IN_WORDS.get(way) or f"{vocabulary.word_for(way)} force"
             return f"the {reaction} of the support on {edge}"
         case kinds.PointTemperature(point=point):
@@ -120,11 +135,14 @@ def _region_and_angle(
 
 
 def _linearized_in_words(
-    read_out: kinds.LineStress | kinds.WorstLine, vocabulary: Vocabulary
+    read_out: kinds.LineStress | kinds.WorstLine, vocabulary: Vocabulary, word: str
 ) -> str:
     """Name a linearized stress, such as "normal stress, membrane plus bending"."""
     measure = read_out.measure
-    stress = _LINE_COMPONENT_IN_WORDS.get(measure) or stress_in_words(measure, vocabulary)
+    if measure in _LINE_COMPONENT_IN_WORDS and not vocabulary.is_solid:
+        stress = _LINE_COMPONENT_IN_WORDS[measure]
+    else:
+        stress = stress_in_words(measure, vocabulary, word)
     text = f"{stress}, {read_out.part.replace('_', ' ')}"
     if read_out.convention == "asme":
         text += ", by ASME VIII-2"

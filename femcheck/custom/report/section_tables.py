@@ -1,4 +1,4 @@
-"""Describes a user's section for the report, with no solve: its sketch, tables and notes.
+"""Describes a user's section or solid for the report, with no solve: its sketch, tables and notes.
 
 The tables give the outline, the material properties and the read-outs. A `Setup` is the case's
 section, loads, supports and read-outs, with their values worked out.
@@ -12,6 +12,7 @@ from compare.text import digits
 from compare.units import LENGTH, STRESS
 from fem.geometry.drawn_section import DrawnSection
 from fem.geometry.outline import Segment
+from fem.solids.solid import DrawnSolid
 from femcheck.cases.check import Explanation
 from femcheck.cases.expressions import dimensions
 from femcheck.cases.expressions.dimensions import kind_with
@@ -19,23 +20,30 @@ from femcheck.cases.inputs import Inputs
 from femcheck.cases.values.scales import ABSOLUTE
 from femcheck.custom.problem.region_materials import sources_in_words
 from femcheck.custom.problem.setup import Setup
+from femcheck.custom.report.faces_table import faces_table
 from femcheck.custom.report.read_outs_in_words import read_outs_in_words
 from femcheck.custom.report.section_sketch import sketch_section
+from femcheck.custom.report.solid_sketch import sketch_solid
 from femcheck.custom.tables.typed_entries import PROPERTIES
 
 _ROUND_OFF = 1e-9  # a coordinate below this share of the section's size is shown as zero
 
 
-def describe_section(setup: Setup, inputs: Inputs, every_edge: bool) -> Explanation:
+def describe_part(setup: Setup, inputs: Inputs, every_edge: bool) -> Explanation:
     """Start a case's explanation, with the sketch, the tables and the notes on its inputs.
 
     `every_edge` is for a user who has yet to name the edges: the sketch then labels each one, and
-    the table of the outline gives its middle.
+    the table of the outline gives its middle. So it is for the faces of a solid.
     """
-    explanation = Explanation(sketch=sketch_section(setup, inputs, every_edge))
-    section = setup.described.section
-    if isinstance(section, DrawnSection):  # and not the user's own mesh
-        explanation.tables["outline"] = _outline_table(setup, section, inputs, every_edge)
+    part = setup.described.part
+    if isinstance(part, DrawnSolid):
+        explanation = Explanation(sketch=sketch_solid(setup, inputs, every_edge))
+        if table := faces_table(setup, inputs, every_edge):
+            explanation.tables["faces"] = table
+    else:
+        explanation = Explanation(sketch=sketch_section(setup, inputs, every_edge))
+    if isinstance(part, DrawnSection):  # and not the user's own mesh
+        explanation.tables["outline"] = _outline_table(setup, part, inputs, every_edge)
     explanation.tables["materials"] = _materials_table(setup, inputs)
     explanation.tables["readouts"] = _read_outs_table(setup, inputs)
     if setup.stress_free:

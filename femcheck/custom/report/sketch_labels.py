@@ -35,7 +35,7 @@ def add_edge_labels(
 
     To keep the sketch legible, labels past the limits above are left out, with no warning.
     """
-    notes = _notes_by_boundary(setup)
+    notes = notes_by_boundary(setup)
     # `_name_every_edge` names each edge of a drawing, so its notes need no title.
     with_titles = not (every_edge and setup.described.edge_groups)
     for boundary in list(notes)[:_MOST_LABELS]:
@@ -49,21 +49,28 @@ def add_edge_labels(
 
 def add_read_out_labels(builder: SketchBuilder, page: SketchPage, setup: Setup) -> None:
     """Mark each point and each line that is read, with the names of its read-outs."""
+    for points, label in read_out_labels(setup).items():
+        builder.label(label, [page.position(point) for point in points], "read-out")
+
+
+def read_out_labels(setup: Setup) -> dict[tuple[Point, ...], str]:
+    """Return the label of each point that is read, and of each line, by its two ends."""
     names_at: dict[tuple[Point, ...], list[str]] = defaultdict(list)
     for name, read_out in setup.read_outs.items():
         if isinstance(read_out, LineStress):
             names_at[read_out.line].append(name)
         elif isinstance(read_out, AtPoint):
             names_at[(read_out.point,)].append(name)
-    for points, names in list(names_at.items())[:_MOST_LABELS]:
-        label = ", ".join(names)[:_LONGEST_NAME]
-        builder.label(label, [page.position(point) for point in points], "read-out")
+    labelled = list(names_at.items())[:_MOST_LABELS]
+    return {points: ", ".join(names)[:_LONGEST_NAME] for points, names in labelled}
 
 
-def _notes_by_boundary(setup: Setup) -> dict[str, list[str]]:
+def notes_by_boundary(setup: Setup) -> dict[str, list[str]]:
     """Return the lines of text for each boundary, which is a spot, or one or more edges."""
     notes: dict[str, list[str]] = defaultdict(list)
     for entry, support in zip(setup.entries.supports, setup.typed_supports, strict=True):
+        if entry.meeting:  # a held line of a solid has a label of its own
+            continue
         hold = hold_in_words(entry, setup.options.vocabulary)
         notes[support.boundary].append(hold.removeprefix("is "))
     for load in setup.applied:
