@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import connected_components
 from fem.arrays import Floats, Indices, sum_by
 from fem.mesh.reference_cells import TETRAHEDRON, TRIANGLE, barycentric
 from fem.mesh.space import Space
-from fem.physics.tensors import traction_operator, von_mises
+from fem.physics.tensors import COLUMNS, ROWS, SLOTS, traction_operator, von_mises
 from fem.readouts.solid_reader import SolidReader
 from fem.readouts.yielding_through import linear_fits, stress_to_yield_through
 
@@ -189,9 +189,9 @@ def _stresses_to_yield(
 ) -> Floats:
     """The stress that would yield each piece through, from points spread over the pieces.
 
-    It is the lesser of two. That of the traction leaves out the stresses that run along the cut,
-    which the piece does not carry. That of the whole tensor allows for a pull along the cut, which
-    makes the metal stronger across it, as the axial stress does in the wall of a closed tube.
+    The piece carries only the traction on it. The stresses that run along the cut count only by
+    their mean, and only where that makes the metal stronger, as the axial stress does in the wall
+    of a closed tube.
     """
     count = pieces.max() + 1
     centroids = sum_by(pieces, areas[:, None] * positions, count)
@@ -203,7 +203,11 @@ def _stresses_to_yield(
     pulls = np.einsum("nc,nc->n", tractions, normals)
     shears = tractions - pulls[:, None] * normals
     of_traction = np.sqrt(pulls**2 + 3 * (shears**2).sum(axis=1))
+    along_the_cut = np.eye(3) - normals[:, :, None] * normals[:, None]
+    means = sum_by(pieces, areas[:, None] * linear, count) / np.bincount(pieces, areas)[:, None]
+    varying = along_the_cut @ (linear - means[pieces])[:, SLOTS] @ along_the_cut
+    with_the_mean = von_mises(linear - varying[:, ROWS, COLUMNS])
     return np.minimum(
         stress_to_yield_through(pieces, areas, of_traction),
-        stress_to_yield_through(pieces, areas, von_mises(linear)),
+        stress_to_yield_through(pieces, areas, with_the_mean),
     )

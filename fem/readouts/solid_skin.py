@@ -4,6 +4,7 @@ The searches of `solid_wall_stress.py` start from them. A *side* is a cell's fac
 which takes in the body's bonds to others. A *wall* is the depth of the metal under a point.
 """
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -21,6 +22,7 @@ from fem.readouts.solid_surface import lattice_on
 _FEW_SIDES = 300  # up to this many, each side has 28 points
 _MANY_SIDES = 1500  # up to this many it has 15, and beyond it 10
 _INTO_A_SIDE = 2e-3  # of the way to its centre: a line from the very border could run outside
+_PRECISION = 0.02  # in mean walls: a place is given at least so closely
 _CORNER_SHARE = 0.2  # of a singular edge's reach: nearer to it, the stress depends on the mesh
 
 
@@ -87,6 +89,11 @@ class SolidSkin:
     def to_sharp_edges(self) -> Nearness:
         """How near each point is to the singular edges."""
         return self._nearness(self.notches.sharp)
+
+    def rounded(self, position: Floats) -> Floats:
+        """A position without the digits that only tell of the mesh, for a message."""
+        decimals = -math.floor(math.log10(_PRECISION * self.mean_wall))
+        return position.round(decimals) + 0.0  # which turns −0 into 0
 
     def _nearness(self, notches: list[Notch]) -> Nearness:
         return nearness(self.positions, notches, within=NOTCH_REACH * float(self.walls.max()))

@@ -29,4 +29,4 @@ def greatest_tension(reader: SolidReader, region: str) -> tuple[float, Point]:
     is_clear = nearness(positions, skin.notches.sharp, within=reach).distances > reach
     tensions: Floats = np.where(is_clear, MEASURES["max_principal"](stresses), 0.0)
     worst = int(tensions.argmax())
-    return float(tensions[worst]), tuple(positions[worst].tolist())
+    return float(tensions[worst]), tuple(skin.rounded(positions[worst]).tolist())

@@ -48,7 +48,12 @@ def solid_wall_stresses(
 
     `strengths` has each region's yield strength.
     """
-    return in_each_material(reader, strengths, lambda cells: _search(SolidSkin(reader, cells)))
+
+    def search(cells: Indices) -> list[GreatestStress]:
+        skin = SolidSkin(reader, cells)
+        return [found._replace(place=skin.rounded(found.place)) for found in _search(skin)]
+
+    return in_each_material(reader, strengths, search)
 
 
 def _search(skin: SolidSkin) -> Iterator[GreatestStress]:

@@ -34,7 +34,6 @@ from femcheck.custom.margins.section_yield_check import check_yield
 from femcheck.custom.margins.yielding import Yielding
 from femcheck.custom.problem.setup import Setup
 from femcheck.custom.report.model_in_words import load_in_words
-from femcheck.fitness.findings import Finding
 from femcheck.fitness.model_checks import supports_check
 from femcheck.fitness.subject import CheckedModel
 from femcheck.fitness.theory import Fitness, check_theory, with_modulus
@@ -92,9 +91,6 @@ class SectionChecks:
             return Fitness.not_applying("The case solves only for heat.")
         if self.setup.options.assumes_linear_theory:
             return Fitness.not_applying(_THEORY_IS_ASSUMED)
-        if self.setup.options.vocabulary.is_solid:  # SOLID-TODO: wire the checks of linear theory
-            unmade = [Finding("warning", "This check cannot yet be made on a solid.")]
-            return Fitness({"small_displacements": unmade, "stability": unmade})
         has_modulus = self._every_region_has("youngs_modulus")
         return check_theory(partial(self._subject, margins), has_modulus, self.inputs)
 

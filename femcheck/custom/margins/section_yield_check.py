@@ -1,4 +1,4 @@
-"""The model check of yield for a user's section: does an elastic value rest on a yielded part?
+"""The model check of yield for a user's part: does an elastic value rest on a yielded part?
 
 The check looks at each load that an elastic value rests on: the case's own loads, a buckling load
 that the case reads, and the part before it is loaded. It may warn, but never fails, as an elastic
@@ -17,6 +17,7 @@ from compare.units import STRESS
 from fem.arrays import quantile
 from fem.failure_kinds import BUCKLING
 from fem.geometry.outline import point_text
+from fem.mesh.cells import WHOLE
 from fem.physics.tensors import von_mises
 from fem.readouts.reader import Reader
 from fem.readouts.wall_stress import WallStress
@@ -144,7 +145,10 @@ def _widespread_stresses(
     for region, cells in reader.result.space.mesh.named_regions.items():
         in_region = np.isin(cell_of_point, cells)
         stress = quantile(von_mises(stresses[in_region]), _WIDESPREAD_QUANTILE, areas[in_region])
-        place = f'that a tenth of the region "{region}" exceeds{when}'
+        whose = f'the region "{region}"'
+        if region == WHOLE and yielding.setup.options.vocabulary.is_solid:
+            whose = "the solid"
+        place = f"that a tenth of {whose} exceeds{when}"
         yield StressedPlace(place, stress, yielding.strengths[region])
 
 
