@@ -5,7 +5,9 @@ the part's stiffness. And its change of stress is felt at a *focus*, which is a 
 is read, the less the further off it is.
 """
 
+import math
 from collections.abc import Sequence
+from itertools import chain, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -23,12 +25,13 @@ _SAMPLES = 0.25 + 0.85 * (lagrange(TETRAHEDRON, 2).doflocs - 0.25)
 _CELLS_AT_ONCE = 1000
 _SETTLED = 0.25  # of its target: a value that has changed by less asks for no finer mesh
 _STIFF_ENOUGH = 0.3 * PEAK  # a smaller change in the energy leaves a stress alone
+_TOO_STIFF = 3 * PEAK  # and a greater one moves it, however fine the mesh is at its focus
 _OF_THE_ENERGY = 0.75  # the cells with this share of the change are made smaller
 _DECAY = 4  # the power of the distance by which a cell's error dies away
 _OF_THE_WORST = 0.2  # of the error that is felt most at a focus: a cell with less is left
 _SHRINKING = 2.0  # of the size of a cell that is made smaller
 _AT_A_FOCUS = 2.4  # the same, of the cell that matters most there
-_NEW_CELLS = 7  # that such a cell is taken to add, with those that grade up to it
+_NEW_CELLS = 10  # that such a cell is taken to add, with those that grade up to it
 
 
 class Focus(NamedTuple):
@@ -85,49 +88,59 @@ def watched(
     return Watched(values, stresses[: len(results)], energies, positions, sizes)
 
 
-def finer_seeds(before: Watched, after: Watched, further_cells: float) -> list[SolidSeed]:
+def finer_seeds(
+    before: Watched, after: Watched, further_cells: float, only_foci: bool
+) -> list[SolidSeed]:
     """Seeds for a mesh with up to about so many further cells, where they will do most good.
 
     If only one degree has been solved, it is both `before` and `after`, and only its doubts count.
+    With `only_foci`, there are none if the whole part has changed so much that they would not help.
     """
-    bounded = [
-        pair
-        for pair in zip(before.values, after.values, strict=True)
-        if not pair[1].reading.singular
-    ]
-    unsettled = [last for first, last in bounded if not _is_settled(first.reading, last.reading)]
-    unsettled = unsettled or [last for _, last in bounded]
+    pairs = [x for x in zip(before.values, after.values, strict=True) if not x[1].reading.singular]
+    unsettled = [last for first, last in pairs if not _is_settled(first.reading, last.reading)]
+    unsettled = unsettled or [last for _, last in pairs]
+    foci = [focus for focus in unsettled if focus.places]
     changes = np.linalg.norm(after.stresses - before.stresses, axis=3).max(axis=0)
-    queues = [_near_a_focus(after, changes, focus) for focus in unsettled if focus.places]
-    seeds: list[SolidSeed] = []
-    for focus in unsettled:
-        for place in focus.places:
-            nearest = np.linalg.norm(after.positions - place, axis=2).min(axis=1).argmin()
-            size = float(after.sizes[nearest]) / _AT_A_FOCUS
-            if all(np.linalg.norm(np.subtract(place, x.point)) > size for x in seeds):
-                seeds.append(SolidSeed(place, size, size))
-    reads_a_total = any(not focus.places for focus in unsettled)
-    for first, last in zip(before.energies, after.energies, strict=True):
-        errors = ((last - first) ** 2).sum(axis=(1, 2))
-        least = 0.1 * _STIFF_ENOUGH if reads_a_total else _STIFF_ENOUGH
-        if errors.sum() > least * (last**2).sum():
-            order = np.argsort(-errors)
-            queues.append(
-                order[: 1 + np.searchsorted(errors[order].cumsum(), _OF_THE_ENERGY * errors.sum())]
-            )
-    if not queues:
-        return seeds
-    # The queues take turns, so that each gets its worst cells before the allowance runs out.
-    turns = np.concatenate([np.arange(len(queue)) / max(len(queue), 1) for queue in queues])
-    cells = list(dict.fromkeys(np.concatenate(queues)[np.argsort(turns, kind="stable")].tolist()))
+    queues = [_near_a_focus(after, changes, focus) for focus in foci]
+    if not only_foci:
+        least_change = _STIFF_ENOUGH if len(foci) == len(unsettled) else 0.1 * _STIFF_ENOUGH
+        queues += _by_energy(before, after, least_change)
+    elif _by_energy(before, after, _TOO_STIFF):
+        return []
+
     allowed = max(1, int(further_cells / _NEW_CELLS))
-    seeds = seeds[: max(1, allowed // 4)]
-    for cell in cells[:allowed]:
+    seeds = _at_foci(after, foci)[: max(2, allowed // 2)]
+    # The queues take turns, so that each gets its worst cells before the allowance runs out.
+    turns = [(n / len(queue), cell) for queue in queues for n, cell in enumerate(queue.tolist())]
+    for cell in list(dict.fromkeys(cell for _, cell in sorted(turns)))[:allowed]:
         size = float(after.sizes[cell])
         worst = after.positions[cell, changes[cell].argmax()]
         place = (worst + after.positions[cell].mean(axis=0)) / 2
         seeds.append(SolidSeed(tuple(place.tolist()), size / _SHRINKING, 0.4 * size))
     return seeds
+
+
+def _at_foci(after: Watched, foci: Sequence[Focus]) -> list[SolidSeed]:
+    """A seed at each place of the foci that no other covers; the first of each focus come first."""
+    seeds: list[SolidSeed] = []
+    for place in filter(None, chain.from_iterable(zip_longest(*(focus.places for focus in foci)))):
+        nearest = np.linalg.norm(after.positions - place, axis=2).min(axis=1).argmin()
+        size = float(after.sizes[nearest]) / _AT_A_FOCUS
+        if all(math.dist(place, seed.point) > size for seed in seeds):
+            seeds.append(SolidSeed(place, size, size))
+    return seeds
+
+
+def _by_energy(before: Watched, after: Watched, least_change: float) -> list[Indices]:
+    """For each field whose energy has changed by that share, the cells with most of the change."""
+    queues = []
+    for first, last in zip(before.energies, after.energies, strict=True):
+        errors = ((last - first) ** 2).sum(axis=(1, 2))
+        if errors.sum() > least_change * (last**2).sum():
+            order = np.argsort(-errors)
+            count = 1 + np.searchsorted(errors[order].cumsum(), _OF_THE_ENERGY * errors.sum())
+            queues.append(order[:count])
+    return queues
 
 
 def _is_settled(first: Reading, last: Reading) -> bool:

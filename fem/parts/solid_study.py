@@ -5,7 +5,8 @@ does not, the change between the last two degrees shows where the error comes fr
 (`solid_refining.py`), and the study starts again on a mesh that is finer there. An estimate always
 rests on the last three degrees of one mesh.
 
-A quantity's *shortfall* is its uncertainty over that which is wanted. *Work* is counted in entries
+A quantity's *shortfall* is its last change, or its doubt, over the uncertainty that is wanted.
+ *Work* is counted in entries
 of the stiffness matrix, which the time and the memory of a solve both follow.
 """
 
@@ -46,14 +47,12 @@ _MOST_MESHES = 8
 _MOST_GROWTH = 2.5  # of the count of cells, from one mesh to the next,
 _LEAST_FURTHER_CELLS = 600  # unless that allows fewer further cells than this
 _LEAST_GROWTH = 1.15  # a mesh that may grow by less is not worth making
-# By the last degree solved: the shortfall above which a higher degree is not expected to do.
-_HOPELESS = {2: math.inf, 3: 10.0, 4: 4.0, 5: 2.0, 6: 0.0}
-# The same on the first few meshes, where degree 4 is to do. A few more cells where a stress is read
-# cost far less than degree 5 all over.
-_NOT_BY_DEGREE_4 = {2: 1.0, 3: 2.0}
-_EARLY_MESHES = 3
+# On the first few meshes, more cells where a stress is read cost far less than degree 5 all over.
+_EARLY_MESHES = 4
 _EARLY_GROWTH = 1.6
-_SINGULAR_OR_COARSE = 12  # the shortfall of a value that grows steadily, over that of its last rise
+# An estimate is never surer than half of the last change but one. So a higher degree can settle a
+# quantity only if its last change is under this many times the uncertainty that is wanted.
+_PROMISING = 2.0
 
 
 def converge_solid(
@@ -81,7 +80,7 @@ def converge_solid(
             level = read(solved)
             readings.append(level.readings)
             shortfall = _shortfall(readings)
-            is_settled = degree >= _THIRD_DEGREE and shortfall <= 1
+            is_settled = degree >= _THIRD_DEGREE and shortfall is None
             if not is_settled:
                 watched = [*watched[-1:], watch(solved)]
         del solved
@@ -89,7 +88,7 @@ def converge_solid(
         meshes.work += _entries(meshes.cells, degree)
         if degree <= _CHECKING_DEGREE:
             coarsest = level
-        if not is_settled and meshes.refine_if_wise(degree, shortfall, watched):
+        if not is_settled and meshes.refine_if_wise(degree, shortfall or 0.0, watched):
             degree = RAISING_A_SOLID.first_degree
             readings = []
             sizes = []
@@ -135,15 +134,19 @@ class _Meshes:
         """Go on to a finer mesh, if that promises more than a higher degree; say whether it has."""
         if self._has_failed or self.count == _MOST_MESHES:
             return False
-        if self.is_last(degree) or shortfall > _HOPELESS[degree]:
+        first = RAISING_A_SOLID.first_degree
+        # Degree 2 is too stiff in a thin wall. Its change says little, if degree 5 can follow.
+        is_telling = degree >= _THIRD_DEGREE or (degree > first and self.is_last(_THIRD_DEGREE))
+        if self.is_last(degree) or (is_telling and shortfall > _PROMISING):
             wanted = max(_MOST_GROWTH * self.cells, self.cells + _LEAST_FURTHER_CELLS)
-            self._has_failed = not self._refine(watched, wanted)
+            self._has_failed = not self._refine(watched, wanted, only_foci=False)
             return not self._has_failed
-        if self.count <= _EARLY_MESHES and shortfall > _NOT_BY_DEGREE_4.get(degree, math.inf):
-            return self._refine(watched, _EARLY_GROWTH * self.cells)
+        is_early = self.count <= _EARLY_MESHES and degree < _THIRD_DEGREE
+        if is_early and shortfall > (1 if degree == first else _PROMISING):
+            return self._refine(watched, _EARLY_GROWTH * self.cells, only_foci=True)
         return False
 
-    def _refine(self, watched: Sequence[Watched], wanted_cells: float) -> bool:
+    def _refine(self, watched: Sequence[Watched], wanted_cells: float, only_foci: bool) -> bool:
         to_third_degree = range(RAISING_A_SOLID.first_degree, _THIRD_DEGREE + 1)
         work_of_a_cell = sum(_entries(1, degree) for degree in to_third_degree)
         most_cells = min(self._most_cells, (_WORK_BUDGET - self.work) / work_of_a_cell)
@@ -152,7 +155,7 @@ class _Meshes:
             return False
         further_cells = wanted_cells - self.cells
         for _ in range(3):
-            seeds = finer_seeds(watched[0], watched[-1], further_cells)
+            seeds = finer_seeds(watched[0], watched[-1], further_cells, only_foci)
             if not seeds:
                 return False
             # There may be too many cells, or these seeds may happen not to mesh.
@@ -171,22 +174,14 @@ def _entries(cells: int, degree: int) -> float:
     return _SHARED * cells * (3 * lagrange(TETRAHEDRON, degree).outer_count) ** 2
 
 
-def _shortfall(levels: Sequence[Mapping[str, Reading]]) -> float:
-    """The worst of the quantities that have a limit, on the levels of one mesh.
-
-    With under three levels, a quantity's last change or its doubt stands in for its uncertainty.
-    """
+def _shortfall(levels: Sequence[Mapping[str, Reading]]) -> float | None:
+    """The worst of the quantities that have a limit, and have not converged; or else None."""
     estimates = estimates_of(levels, RAISING_A_SOLID) if len(levels) > 2 else {}
-    worst = 0.0
+    shortfalls = []
     for name, last in levels[-1].items():
-        wanted = last.target * max(abs(last.value), last.scale)
-        if last.singular or not wanted:
+        if last.singular or (name in estimates and estimates[name].status == "converged"):
             continue
         before = levels[-2:][0].get(name, last)
         error = max(abs(last.value - before.value), last.doubt)
-        if estimate := estimates.get(name):
-            if estimate.status == "converged":
-                continue
-            error = max(estimate.uncertainty or error * _SINGULAR_OR_COARSE, 1.01 * wanted)
-        worst = max(worst, error / wanted)
-    return worst
+        shortfalls.append(error / (last.target * max(abs(last.value), last.scale) or math.inf))
+    return max(shortfalls, default=None)
