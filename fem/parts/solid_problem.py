@@ -14,7 +14,7 @@ from fem.analyses.result import Result
 from fem.errors import ModelError
 from fem.mesh.cells import Mesh
 from fem.parts.problem import Problem
-from fem.physics.model import BoundaryLoad, Model
+from fem.physics.model import BoundaryLoad, LineSupport, Model
 from fem.readouts.kinds import LineStress, PeakStress, PointStress, WorstLine
 from fem.readouts.singular_edges import SingularPlace, singular_places
 from fem.readouts.solid_reader import SolidReader
@@ -26,6 +26,7 @@ _OF_A_WALL = 1.5  # at a point of a face: this times the wall there,
 _OF_A_RADIUS = 0.5  # or this times its radius, if that is less
 _OF_A_LINE = 1.0  # along a line: this times its length,
 _AT_A_SINGULAR_END = 1 / 12  # or this, where it ends on a singular edge
+_CELLS_ALONG_A_HELD_LINE = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +100,20 @@ class SolidProblem(Problem):
                     is_singular = any(place.holds(end, solid) for place in self.singular_places)
                     size = length * (_AT_A_SINGULAR_END if is_singular else _OF_A_LINE)
                     seeds.append(SolidSeed(end, size, size))
+        return seeds + self._seeds_along_held_lines()
+
+    def _seeds_along_held_lines(self) -> list[SolidSeed]:
+        """A held line gives way the more, the smaller its cells. So they must be even along it."""
+        seeds = []
+        for support in self.supports:
+            if isinstance(support, LineSupport):
+                faces = map(self.faces_of, (support.boundary, support.other))
+                pieces = np.vstack([edge.polyline for edge in self.part.edges_between(*faces)])
+                lengths = np.linalg.norm(pieces[:, 1] - pieces[:, 0], axis=1)
+                size = float(lengths.sum()) / _CELLS_ALONG_A_HELD_LINE
+                for (start, end), length in zip(pieces, lengths, strict=True):
+                    points = np.linspace(start, end, 1 + math.ceil(length / size))
+                    seeds += [SolidSeed(tuple(point), size, size) for point in points.tolist()]
         return seeds
 
     def _refuse_loads_on_bonds(self) -> None:

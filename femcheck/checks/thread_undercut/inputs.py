@@ -2,7 +2,7 @@
 
 A "port" screws into a cylinder, whose internal thread ends in a relief groove, the undercut. Behind
 the groove lies the cylinder's "body". The FE model spreads the load evenly along the thread
-("smeared"), gives both parts teeth in contact ("teeth"), or is a sector of hexahedra ("solid").
+("smeared"), gives both parts teeth in contact ("teeth"), or is a sector of tetrahedra ("solid").
 `prepare` runs on each case before either side is solved.
 """
 
@@ -118,8 +118,6 @@ def _prepare_fe_model(inputs: Inputs) -> None:
         prepare_teeth(inputs)
     elif inputs.get("friction"):
         raise InputError('friction acts between teeth; add fe_model = "teeth", or leave it out')
-    if inputs.text("fe_model") == "solid" and not inputs["body_bore"]:
-        raise InputError('hexahedra cannot reach the axis; give a body_bore, or use "smeared"')
 
 
 def _require_room_for_fillets(inputs: Inputs) -> None:

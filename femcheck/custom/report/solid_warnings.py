@@ -61,6 +61,10 @@ def _singular_read_outs(setup: Setup, solution: Solution) -> Iterator[str]:
                 f" elastic stress has no limit. {_CAUSES[place.cause][1]}; or {_LINEARIZE}."
             )
     if any(isinstance(support, LineSupport) for support in setup.supports):
+        yield (
+            "A held line stands for a seat whose width is not given. How the load shares itself"
+            " along it depends on that width, which the uncertainty does not cover."
+        )
         for name, motion in setup.read_outs.items():
             if isinstance(motion, PointDisplacement | EdgeMotion):
                 yield (
