@@ -39,7 +39,7 @@ CCX = runpy.run_path(str(ROOT / "tests/reference/make_calculix_undercut.py"))
 def test_verify_meets_every_benchmark():
     done = command("verify", "--json")
     record = json.loads(done.stdout)
-    assert (done.returncode, record["passed"], len(record["benchmarks"])) == (0, True, 75)
+    assert (done.returncode, record["passed"], len(record["benchmarks"])) == (0, True, 90)
     assert all(b["tolerance_percent"] <= 0.5 or b["note"] for b in record["benchmarks"])
     bursts, cylinders = record["measurements"][:11], record["measurements"][11:]
     above = np.mean([m["results"]["von Mises"] / m["measured"] for m in bursts])

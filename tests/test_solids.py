@@ -12,8 +12,6 @@ import femcheck
 from compare.errors import InputError
 from fem.analyses.cholmod import cholesky
 
-
-
 E, NU = 200e3, 0.3
 
 
@@ -24,7 +22,11 @@ def solid(shape, loads, supports=(), **readouts):
         "check": "custom",
         "units": "si",
         "model": {"linear_theory": "assumed"},
-        "inputs": {"youngs_modulus": "200 GPa", "poisson_ratio": NU, "thermal_expansion": "1e-5 1/K"},
+        "inputs": {
+            "youngs_modulus": "200 GPa",
+            "poisson_ratio": NU,
+            "thermal_expansion": "1e-5 1/K",
+        },
         "solid": [table | {"unit": "mm"} for table in tables],
         "loads": loads,
         "supports": list(supports),
@@ -53,7 +55,9 @@ MIDDLE = {"stress": "x", "at": [10, 5, 5]}
 def causes(case):
     """The cause of each singular place, which needs no solve."""
     ready = validate(read_drafts([case])[0])
-    return sorted(place.cause for place in ready.check.fe.setup(ready.inputs).problem.singular_places)
+    return sorted(
+        place.cause for place in ready.check.fe.setup(ready.inputs).problem.singular_places
+    )
 
 
 def test_a_thick_cylinder_about_a_skew_axis_has_lames_stresses():
@@ -122,7 +126,9 @@ def test_heat_passes_through_bonded_solids_in_series():
     assert_covers(solve(case).quantities["joint"], 80)
 
 
-LUG = {"shapes": [box([0, 0, 0], [30, 20, 5]), bar([20, 10, 0], [20, 10, 5], 8, do="cut", face="eye")]}
+LUG = {
+    "shapes": [box([0, 0, 0], [30, 20, 5]), bar([20, 10, 0], [20, 10, 5], 8, do="cut", face="eye")]
+}
 LUG["faces"] = {"left": [0, 10, 2.5]}
 
 
@@ -134,7 +140,11 @@ def test_a_bearing_force_is_a_cosine_of_pressure_with_the_typed_total():
             [{"on": "left", "hold": "all"}],
             along={"reaction": "x", "on": "left"},
             across={"reaction": "y", "on": "left"},
-            under={"stress": "radial", "at": [23.2, 12.4, 2.5], "axis": {"from": [20, 10, 0], "to": [20, 10, 1]}},
+            under={
+                "stress": "radial",
+                "at": [23.2, 12.4, 2.5],
+                "axis": {"from": [20, 10, 0], "to": [20, 10, 1]},
+            },
         )
     ).quantities
     assert (found["along"].fe, found["across"].fe) == approx((-800, -600), rel=1e-3)
@@ -143,9 +153,13 @@ def test_a_bearing_force_is_a_cosine_of_pressure_with_the_typed_total():
 
 def test_a_round_face_that_is_held_along_its_normal_can_still_turn():
     case = solid(
-        LUG, [{"on": "left", "y_force": "1 kN"}], [{"on": "eye", "hold": "normal"}], s={"stress": "x", "at": [5, 5, 2]}
+        LUG,
+        [{"on": "left", "y_force": "1 kN"}],
+        [{"on": "eye", "hold": "normal"}],
+        s={"stress": "x", "at": [5, 5, 2]},
     )
-    assert "it can turn about z" in femcheck.run(case)[0].error
+    with pytest.raises(InputError, match="it can turn about z"):
+        femcheck.run(case)
 
 
 ANGLE = {
@@ -182,12 +196,17 @@ def test_a_peak_on_a_sharp_inside_edge_is_singular_and_the_ways_on_work():
     assert (result.quantities["peak"].fe, result.quantities["point"].fe) == (None, None)
     assert abs(result.quantities["line"].fe) == approx(6 * 1000 / (4 * 36), rel=0.01)
     (warning,) = [text for text in result.warnings if "peak is SINGULAR" in text]
-    assert all(word in warning for word in ('"floor"', '"wall"', "x = 6, y = 6", "radius", "linearized"))
+    assert all(
+        word in warning for word in ('"floor"', '"wall"', "x = 6, y = 6", "radius", "linearized")
+    )
     rounded = ANGLE | {"fillets": [{"between": ["floor", "wall"], "radius": 3}]}
     assert causes(solid(rounded, *OPENED, peak={"stress": "von_mises", "on": "fillet"})) == []
 
 
-DRILL = {"revolve": {"outline": [[0, 4], [2, 6], [2, 11], [0, 11]], "centre": [10, 5, 0]}, "do": "cut"}
+DRILL = {
+    "revolve": {"outline": [[0, 4], [2, 6], [2, 11], [0, 11]], "centre": [10, 5, 0]},
+    "do": "cut",
+}
 PATCHED = BLOCK | {"shapes": [*BLOCK["shapes"], box([2, 2, 9], [6, 6, 10], face="patch")]}
 SOFT = {"name": "b", "shapes": [box([20, 0, 0], [30, 10, 10])], "youngs_modulus": "70 GPa"}
 SHEAR = [{"on": "patch", "x_force": "1 kN"}]
@@ -204,9 +223,19 @@ SHEAR = [{"on": "patch", "x_force": "1 kN"}]
         (PATCHED, PULL, [{"on": "patch", "hold": "normal"}], ["support"] * 4),
         (PATCHED, SHEAR, ROLLER, ["shear"] * 4),
         (PATCHED, [{"on": "patch", "pressure": "1 MPa"}], ROLLER, []),
-        (BLOCK | {"shapes": [*BLOCK["shapes"], DRILL], "faces": {"left": [0, 5, 5]}}, [{"on": "left", "pressure": "1 MPa"}], [], ["inside edge", "tip"]),
+        (
+            BLOCK | {"shapes": [*BLOCK["shapes"], DRILL], "faces": {"left": [0, 5, 5]}},
+            [{"on": "left", "pressure": "1 MPa"}],
+            [],
+            ["inside edge", "tip"],
+        ),
         ([BLOCK, SOFT], [{"on": "top", "pressure": "1 MPa"}], ROLLER, ["bond"] * 4),
-        ([BLOCK, SOFT | {"youngs_modulus": "200 GPa"}], [{"on": "top", "pressure": "1 MPa"}], ROLLER, []),
+        (
+            [BLOCK, SOFT | {"youngs_modulus": "200 GPa"}],
+            [{"on": "top", "pressure": "1 MPa"}],
+            ROLLER,
+            [],
+        ),
     ],
 )
 def test_singular_edges_follow_from_the_shape_and_the_supports(shape, loads, supports, expected):
@@ -230,8 +259,14 @@ def test_singular_edges_follow_from_the_shape_and_the_supports(shape, loads, sup
         ({"readouts": {"s": {"stress": "x", "at": [10, 5]}}}, r"at must be \[x, y, z\]"),
         ({"readouts": {"s": {"stress": "x", "at": [10, 5, 11]}}}, "is outside the part"),
         ({"readouts": {"s": MIDDLE | {"axis": "x"}}}, "axis goes with radial, axial and hoop"),
-        ({"solid": BLOCK | {"unit": "mm", "faces": {"a": [200, 5, 5]}}}, "faces.a: no face is near"),
-        ({"solid": BLOCK | {"unit": "mm", "faces": {"a": [20, 5, 10]}}}, "faces.a: .* is as near to"),
+        (
+            {"solid": BLOCK | {"unit": "mm", "faces": {"a": [200, 5, 5]}}},
+            "faces.a: no face is near",
+        ),
+        (
+            {"solid": BLOCK | {"unit": "mm", "faces": {"a": [20, 5, 10]}}},
+            "faces.a: .* is as near to",
+        ),
         ({"solid": BLOCK | {"unit": "mm", "faces": {"a": "face 9"}}}, "there is no face 9"),
         ({"section": {"outline": [[0, 0], [1, 0], [1, 1]]}}, r"takes the place of \[section\]"),
         ({"model": {"kind": "plane-stress"}}, r"goes with a \[solid\] table"),
@@ -257,7 +292,9 @@ def test_half_of_a_bore_in_a_step_file_is_warned_of_and_its_axis_picks_both(tmp_
 
     def warnings(point):
         shape = {"drawing": str(tmp_path / "part.step"), "faces": {"bore": point}}
-        case = solid(shape, [{"on": "bore", "pressure": "1 MPa"}], s={"stress": "x", "at": [8, 8, 1]})
+        case = solid(
+            shape, [{"on": "bore", "pressure": "1 MPa"}], s={"stress": "x", "at": [8, 8, 1]}
+        )
         ready = validate(read_drafts([case])[0])
         return " ".join(ready.check.fe.describe(ready.inputs).warnings)
 

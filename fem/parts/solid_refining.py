@@ -109,7 +109,7 @@ def finer_seeds(
         return []
 
     allowed = max(1, int(further_cells / _NEW_CELLS))
-    seeds = _at_foci(after, foci)[: max(2, allowed // 2)]
+    seeds = _at_foci(after, foci)[: max(3, allowed // 5)]
     # The queues take turns, so that each gets its worst cells before the allowance runs out.
     turns = [(n / len(queue), cell) for queue in queues for n, cell in enumerate(queue.tolist())]
     for cell in list(dict.fromkeys(cell for _, cell in sorted(turns)))[:allowed]:

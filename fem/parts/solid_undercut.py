@@ -116,7 +116,9 @@ def pick_at(part: Undercut, degrees: float) -> Point:
     return radius * math.cos(angle), height, radius * math.sin(angle)
 
 
-def _level(part: Undercut, loading: UndercutLoading, plane: MiddlePlane) -> SolvedLevel[GrooveState]:
+def _level(
+    part: Undercut, loading: UndercutLoading, plane: MiddlePlane
+) -> SolvedLevel[GrooveState]:
     sector = plane.sector
 
     def stress_by_load() -> dict[str, Stress]:

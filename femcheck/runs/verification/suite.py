@@ -1,6 +1,6 @@
 """Gathers all that `femcheck verify` reports, each item an FE result beside its target.
 
-The benchmarks are the solids, which are shipped case files with published values; the columns; and
+The benchmarks are the parts, which are shipped case files with published values; the columns; and
 a manufactured solution, an exact field whose FE error must fall at the rate that theory gives.
 """
 
@@ -19,6 +19,13 @@ from femcheck.runs.verification.measured import measurements
 _REASONS = {
     "nafems-le11": "The target has three digits, and converged solutions of this outline lie"
     " near −106 MPa.",
+    "nafems-le11-solid": "The target has three digits, and this outline converges to −106 MPa.",
+    "nafems-le10": "The plate is held along a line, so its stress depends a little on the mesh there.",
+    "nafems-le5": "The target is for a shell, whose walls have no thickness where they meet.",
+    "scordelis-lo": "The targets are for a shell.",
+    "pinched-cylinder": "The target is for a thin shell under forces at points.",
+    **{f"twisted-beam-{axis}": "The target is from beam theory." for axis in "yz"},
+    **{f"thick-plate-hole-{n}": "The targets are themselves good to 1 %." for n in (1, 2, 4)},
     "vm5-taper": "The target is the beam formula, which takes no account of the taper.",
     "vm246-tube": "The target is a beam formula; a solid has its own shear, and its clamp.",
     "limit-plate": "The target is from thin-plate theory; the book's own FE gives 259.8 psi.",
@@ -41,11 +48,11 @@ _ORDER_TOLERANCE = 2.0  # per cent, on an order of convergence
 _ORDER_REASON = "An order is reached only in the limit of fine meshes; a fault costs a whole order."
 
 
-def verify(solids: Results, progress: Progress) -> Verification:
-    """Run the other benchmarks, and gather them with those of the `solids`, which are solved."""
+def verify(parts: Results, progress: Progress) -> Verification:
+    """Run the other benchmarks, and gather them with those of the `parts`, which are solved."""
     benchmarks: list[Benchmark] = []
-    for result in solids:
-        benchmarks += _solid_benchmarks(result)
+    for result in parts:
+        benchmarks += _benchmarks_of(result)
     progress("columns")
     benchmarks += column_benchmarks()
     progress("manufactured solution")
@@ -55,7 +62,7 @@ def verify(solids: Results, progress: Progress) -> Verification:
     )
 
 
-def _solid_benchmarks(result: CaseResult) -> Iterator[Benchmark]:
+def _benchmarks_of(result: CaseResult) -> Iterator[Benchmark]:
     """A benchmark for each published value of a case, or one that fails if it did not run."""
     if result.error:
         yield Benchmark(
