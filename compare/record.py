@@ -232,10 +232,27 @@ class Plot(Exhibit):
     """Whether the band between the lowest and the highest series is filled."""
 
 
+class SolidView(Frozen):
+    """What the picture of a solid's surface looks at, and what it marks."""
+
+    focus: XYZ | None = None
+    """The hot spot."""
+    reach: float = Field(default=1.0, gt=0)
+    """How far a close-up reaches each way from the focus."""
+    points: dict[str, XYZ] = {}
+    """Read-out points, by label."""
+    lines: dict[str, tuple[XYZ, XYZ]] = {}
+    """The two ends of each line that is read, by label."""
+
+
 class Picture(Exhibit):
     """A picture of the FE mesh or of a field on it: which file to draw, and how."""
 
-    view: Literal["mesh", "section", "cutaway", "column", "solid", "whole", "deformed"]
+    view: Literal[
+        "mesh", "section", "cutaway", "column", "solid", "whole", "deformed",
+        "surface", "surface-mesh", "close-up", "displaced",
+    ]  # fmt: skip
+    """The last four are of a solid's surface, and have `solid`."""
     file: FileName
     """The .vtu file, beside results.json."""
     array: str = "von_mises"
@@ -253,6 +270,7 @@ class Picture(Exhibit):
     """The two ends of each line that is marked, by label."""
     colour_limit: float | None = None
     """The top of the colour bar, where the field itself has no finite peak."""
+    solid: SolidView | None = None
 
 
 class Shape(Frozen):

@@ -13,7 +13,7 @@ from compare.text import digits
 # A six-node triangle has its corners first (0 to 2), then the middles of its sides (3 to 5).
 _SIDES = [[0, 3, 1], [1, 4, 2], [2, 5, 0]]
 _PERIMETER = [0, 3, 1, 4, 2, 5]
-_VISIBLE_MOTION = 0.06  # the largest displacement is drawn at about this share of the section
+_VISIBLE_MOTION = 0.06  # the largest displacement is drawn at about this share of the part
 
 
 def draw_deformed(picture: Picture, field: Any) -> bytes:
@@ -26,17 +26,7 @@ def draw_deformed(picture: Picture, field: Any) -> bytes:
     cells = field.cells_dict["triangle6"]  # (cells, 6)
     is_to_scale = "displacement" in field.point_data
     displacements = field.point_data["displacement" if is_to_scale else "shape"][:, :2]
-    largest = float(np.linalg.norm(displacements, axis=1).max())
-    section_size = np.ptp(points, axis=0).max()
-    magnification = float(f"{_VISIBLE_MOTION * section_size / (largest or 1):.1g}")  # to one digit
-    if is_to_scale:
-        magnification = max(magnification, 1.0)
-        title = (
-            f"{digits.number(largest, 3)} {picture.length_unit} at most,"
-            f" drawn {digits.number(magnification)} times as large"
-        )
-    else:
-        title = "not to scale, as the case has no modulus"
+    magnification, title = magnified(picture, field, displacements)
 
     page_order = [0, 1] if is_upright(picture, points) else [1, 0]  # to the right, then up
     unloaded = points[:, page_order]
@@ -58,6 +48,22 @@ def draw_deformed(picture: Picture, field: Any) -> bytes:
         axes.set(xlabel=x_label, ylabel=y_label)
         axes.set_title(title, fontsize=9.5)
         return to_png(figure)
+
+
+def magnified(picture: Picture, field: Any, displacements: Any) -> tuple[float, str]:
+    """Give the factor that makes a field's displacements visible, and a title that says so."""
+    largest = float(np.linalg.norm(displacements, axis=1).max())
+    part_size = np.ptp(field.points, axis=0).max()
+    magnification = float(f"{_VISIBLE_MOTION * part_size / (largest or 1):.1g}")  # to one digit
+    if "displacement" in field.point_data:
+        magnification = max(magnification, 1.0)
+        title = (
+            f"{digits.number(largest, 3)} {picture.length_unit} at most,"
+            f" drawn {digits.number(magnification)} times as large"
+        )
+    else:
+        title = "not to scale" if picture.solid else "not to scale, as the case has no modulus"
+    return magnification, title
 
 
 def _boundary_sides(cells: Any) -> Any:

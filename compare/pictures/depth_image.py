@@ -6,6 +6,7 @@ and lines, and tells the labels which faces are in sight. Images are [row from t
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import minimum_filter
@@ -63,6 +64,14 @@ class TriangleSurface:
         return np.column_stack(np.divmod(keys, len(self.points)))
 
 
+class _Pixels(NamedTuple):
+    """The three images of a `DepthImage`."""
+
+    triangle: Indices
+    depth: Floats
+    is_cut: Flags
+
+
 class DepthImage:
     """The triangle that each pixel shows, and its depth: how far it lies toward the eye.
 
@@ -74,8 +83,32 @@ class DepthImage:
         self.surface = surface
         self.camera = camera
         self.front = front
-        self._corners = camera.project(surface.points)[surface.triangles]
-        facing_areas = camera.scale**2 * surface.area_vectors @ camera.axes[2]
+
+    @property
+    def triangle(self) -> Indices:
+        """The triangle that each pixel shows, or NOTHING."""
+        return self._pixels.triangle
+
+    @property
+    def depth(self) -> Floats:
+        """The depth of each pixel; −∞ on the background."""
+        return self._pixels.depth
+
+    @property
+    def is_cut(self) -> Flags:
+        """Which pixels show metal that is cut."""
+        return self._pixels.is_cut
+
+    @cached_property
+    def _corners(self) -> Floats:
+        return self.camera.project(self.surface.points)[self.surface.triangles]
+
+    @cached_property
+    def _pixels(self) -> _Pixels:
+        """The image itself, made only when it is needed: a report lays out many before it draws."""
+        camera = self.camera
+        front = self.front
+        facing_areas = camera.scale**2 * self.surface.area_vectors @ camera.axes[2]
         if front == np.inf:  # the back of a closed surface is then never seen
             drawn = np.flatnonzero(facing_areas > _ON_EDGE)
         else:
@@ -90,10 +123,10 @@ class DepthImage:
         nearest = np.full(width * height, -np.inf)
         np.maximum.at(nearest, pixels, depths)
         is_nearest = (depths == nearest[pixels]) & np.isfinite(depths)
-        self.triangle: Indices = np.full((height, width), NOTHING)
-        self.triangle.flat[pixels[is_nearest]] = triangles[is_nearest]
-        self.is_cut: Flags = (self.triangle != NOTHING) & (facing_areas[self.triangle] < 0)
-        self.depth: Floats = np.where(self.is_cut, front, nearest.reshape(height, width))
+        shown = np.full((height, width), NOTHING)
+        shown.flat[pixels[is_nearest]] = triangles[is_nearest]
+        is_cut = (shown != NOTHING) & (facing_areas[shown] < 0)
+        return _Pixels(shown, np.where(is_cut, front, nearest.reshape(height, width)), is_cut)
 
     def values(self, at_points: Floats) -> Floats:
         """Give an image of values that are known at the surface's points; 0 on the background."""

@@ -1,7 +1,8 @@
 """Draws the report's pictures of FE meshes and fields, from the .vtu files of a run.
 
 `scene_layout.py` splits each picture into panels (scenes), `render.py` has pyvista draw them all in
-one child process, and `picture_frame.py` adds the axes, the marks and the colour bar.
+one child process, and `picture_frame.py` adds the axes, the marks and the colour bar. For the
+surface of a solid, `solid_views.py` and `solid_pictures.py` take the place of the first and the last.
 """
 
 import tempfile
@@ -17,6 +18,8 @@ from compare.pictures.deformed import draw_deformed
 from compare.pictures.picture_frame import frame_picture
 from compare.pictures.render import Scene, render
 from compare.pictures.scene_layout import scenes_of
+from compare.pictures.solid_pictures import draw_solid_picture, solid_scenes
+from compare.pictures.solid_views import views_of
 from compare.record import Picture
 
 
@@ -39,10 +42,15 @@ def draw_pictures(
             arrays = [picture.array for picture in pictures if picture.file == name]
             fields[name] = _load_field(folder / copy_name, name, arrays)
 
-        scenes_by_picture = [
-            scenes_of(picture, copy_names[picture.file], fields[picture.file])
-            for picture in pictures
-        ]
+        scenes_by_picture = []
+        layouts = {}
+        for number, picture in enumerate(pictures):
+            field = fields[picture.file]
+            if picture.solid:
+                layouts[number] = views_of(picture, field)
+                scenes_by_picture.append(solid_scenes(picture, layouts[number], folder, number))
+            else:
+                scenes_by_picture.append(scenes_of(picture, copy_names[picture.file], field))
         all_scenes: list[Scene] = []
         for scenes in scenes_by_picture:
             all_scenes += scenes
@@ -50,17 +58,20 @@ def draw_pictures(
 
         image_paths = (folder / f"{number}.png" for number in range(len(all_scenes)))
         pngs = []
-        for picture, scenes in zip(pictures, scenes_by_picture, strict=True):
+        for number, (picture, scenes) in enumerate(zip(pictures, scenes_by_picture, strict=True)):
             field = fields[picture.file]
-            if picture.view == "deformed":
+            images = [None if problem else imread(next(image_paths)) for _ in scenes]
+            if picture.solid:
+                pngs.append(draw_solid_picture(picture, layouts.pop(number), images, field))
+            elif picture.view == "deformed":
                 pngs.append(draw_deformed(picture, field))
             else:
-                images = [None if problem else imread(next(image_paths)) for _ in scenes]
                 pngs.append(frame_picture(picture, scenes, images, field))
     if not problem:
         return pngs, None
+    how = "" if all(picture.solid or picture.view == "section" for picture in pictures) else " flat"
     note = (
-        f"The pictures were drawn flat with matplotlib, not with pyvista, because {problem}."
+        f"The pictures were drawn{how} with matplotlib, not with pyvista, because {problem}."
         " The numbers are not affected; femcheck doctor says how to mend it."
     )
     return pngs, note

@@ -17,7 +17,7 @@ from compare.pictures.render import Scene
 
 # A six-node triangle has its corners first (0 to 2), then the middles of its sides (3 to 5).
 # matplotlib shades only three-node triangles, so each is cut into four.
-_QUARTERS = [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]
+QUARTERS = [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]
 _SIDES = [[0, 3, 1], [1, 4, 2], [2, 5, 0]]
 
 
@@ -45,7 +45,7 @@ def _draw_mesh(axes: Axes, scene: Scene, field: Any) -> None:
     """Draw a section in pale blue, with the sides of its elements."""
     x, y = _page_coordinates(scene, field)
     cells = field.cells_dict["triangle6"]
-    quarters = cells[:, _QUARTERS].reshape(-1, 3)
+    quarters = cells[:, QUARTERS].reshape(-1, 3)
     pale = np.full(len(quarters), 0.15)
     axes.tripcolor(x, y, quarters, facecolors=pale, cmap="Blues", vmin=0, vmax=1)
     sides = cells[:, _SIDES].reshape(-1, 3)
@@ -59,7 +59,7 @@ def _draw_mesh(axes: Axes, scene: Scene, field: Any) -> None:
 def _draw_section(axes: Axes, scene: Scene, field: Any) -> None:
     """Draw a section's contours. A cut-away becomes the section on both sides of the axis."""
     x, y = _page_coordinates(scene, field)
-    quarters = field.cells_dict["triangle6"][:, _QUARTERS].reshape(-1, 3)
+    quarters = field.cells_dict["triangle6"][:, QUARTERS].reshape(-1, 3)
     low, high = scene.colour_range
     colours = colormaps["viridis"].with_extremes(under="lightgrey" if low > 0 else None)
     halves = [y, -y] if scene.view == "cutaway" else [y]

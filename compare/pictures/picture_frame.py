@@ -27,7 +27,7 @@ _PANEL_WIDTH_INCHES = WIDTH_INCHES - 0.8
 _AXIS_INCHES = 0.5  # the height that is added for each panel's axis
 _COLOUR_BAR_INCHES = 0.8
 
-_MARK_COLOUR = "#d7191c"
+MARK_COLOUR = "#d7191c"
 _HALO = [patheffects.withStroke(linewidth=3, foreground="white")]
 _LABEL_STYLE: dict[str, Any] = {
     "textcoords": "offset points",
@@ -70,7 +70,8 @@ def frame_picture(
             for close_up in scenes[1:]:
                 _outline_close_up(panels[0], close_up)
         if has_colours:
-            _add_colour_bar(figure, panels, picture, scenes[0].colour_range)
+            place = {"ax": panels, "location": "bottom", "aspect": 40, "shrink": 0.85}
+            add_colour_bar(figure, picture, scenes[0].colour_range, **place)
         return to_png(figure, smooth=has_colours)
 
 
@@ -87,19 +88,17 @@ def _outline_close_up(whole_part: Axes, close_up: Scene) -> None:
     whole_part.add_patch(outline)
 
 
-def _add_colour_bar(
-    figure: Figure, panels: list[Axes], picture: Picture, colour_range: tuple[float, float]
+def add_colour_bar(
+    figure: Figure, picture: Picture, colour_range: tuple[float, float], **place: Any
 ) -> None:
+    """Add a picture's colour bar. `place` has matplotlib's keywords for where it goes."""
     figure.colorbar(
         ScalarMappable(Normalize(*colour_range), "viridis"),
-        ax=panels,
-        location="bottom",
         label=picture.label,
-        aspect=40,
-        shrink=0.85,
         extend="max" if picture.colour_limit else "neither",
         ticks=MaxNLocator(5),
         format=FuncFormatter(lambda value, _: digits.number(value)),
+        **place,
     )
 
 
@@ -112,7 +111,7 @@ def _mark_read_outs(axes: Axes, picture: Picture, upright: bool) -> None:
 
     for label, (start, end) in picture.lines.items():
         x, y = np.array([on_page(start), on_page(end)]).T
-        axes.plot(x, y, color=_MARK_COLOUR, linewidth=1.4, path_effects=_HALO)
+        axes.plot(x, y, color=MARK_COLOUR, linewidth=1.4, path_effects=_HALO)
         axes.annotate(label, on_page(end), (0, 3), **_LABEL_STYLE)
 
     # Labels fan out from left to right, so that neighbours' leaders do not cross.
@@ -121,8 +120,8 @@ def _mark_read_outs(axes: Axes, picture: Picture, upright: bool) -> None:
     bottom, top = axes.get_ylim()
     lowest = bottom + (top - bottom) / 4  # below this, a label would cover the axis's figures
     for number, (point, label) in enumerate(ordered):
-        axes.plot(*point, "o", markerfacecolor="none", markeredgecolor=_MARK_COLOUR, markersize=15)
+        axes.plot(*point, "o", markerfacecolor="none", markeredgecolor=MARK_COLOUR, markersize=15)
         sideways = _LABEL_SPACING * (number - middle_number)
         upward = _LABEL_ABOVE if point[1] < lowest else _LABEL_BELOW
-        leader = {"arrowstyle": "-", "color": _MARK_COLOUR, "shrinkB": 8}
+        leader = {"arrowstyle": "-", "color": MARK_COLOUR, "shrinkB": 8}
         axes.annotate(label, point, (sideways, upward), arrowprops=leader, **_LABEL_STYLE)

@@ -44,7 +44,7 @@ def scenes_of(picture: Picture, file: str, field: Any) -> list[Scene]:
     """
     if picture.view == "deformed":
         return []
-    colour_range = _colour_range(picture, field.point_data[picture.array])
+    colour_range = colour_range_of(picture, field.point_data[picture.array])
     if picture.view in HEIGHTS_OF_3D_VIEWS:
         low_z, high_z = picture.window or _NO_WINDOW
         scene = Scene(
@@ -80,7 +80,7 @@ def is_upright(picture: Picture, points: Any) -> bool:
     return is_flat_part or bool(np.ptp(points[:, 0]) > _DISC_RATIO * np.ptp(points[:, 1]))
 
 
-def _colour_range(picture: Picture, values: Any) -> tuple[float, float]:
+def colour_range_of(picture: Picture, values: Any) -> tuple[float, float]:
     """Choose the ends of the colour bar. It takes in zero, and stops at ± any `colour_limit`.
 
     There are three exceptions. A principal stress of both signs shows only tension if it is the

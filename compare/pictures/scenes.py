@@ -151,6 +151,25 @@ def draw_solid(plotter: Any, scene: SceneFields) -> None:
     plotter.camera.zoom(1.55)
 
 
+def draw_faces(plotter: Any, scene: SceneFields) -> None:
+    """Draw the surface of a solid, whose points the parent has put in the image's own pixels.
+
+    Their z runs toward the eye, and all beyond the depth `front` is cut away.
+    """
+    given = np.load(scene["file"])
+    faces = np.pad(given["triangles"], ((0, 0), (1, 0)), constant_values=3)
+    surface = pv.PolyData(given["points"], faces)
+    surface[scene["array"]] = given["values"]
+    plotter.add_mesh(surface, smooth_shading=True, ambient=0.7, diffuse=0.36, **_colours(scene))
+    width, height = scene["size"]
+    front = float(given["front"])
+    eye = (width / 2, height / 2, front + width)
+    plotter.enable_parallel_projection()
+    plotter.camera_position = [eye, (width / 2, height / 2, front), (0, 1, 0)]
+    plotter.camera.parallel_scale = height / 2
+    plotter.camera.clipping_range = (width, eye[2] - surface.bounds[4] + 1)
+
+
 def _section(scene: SceneFields) -> tuple[Any, list[float]]:
     """Read a section, and give it with the scene's bounds, both scaled to about unit size.
 
@@ -210,6 +229,7 @@ VIEWS = {
     "whole": draw_whole,
     "column": draw_column,
     "solid": draw_solid,
+    "faces": draw_faces,
 }
 
 if __name__ == "__main__":

@@ -33,6 +33,7 @@ from femcheck.custom.report.model_in_words import model_in_words
 from femcheck.custom.report.multiplied_loads import factor_warnings
 from femcheck.custom.report.section_tables import describe_part
 from femcheck.custom.report.setup_warnings import setup_warnings
+from femcheck.custom.report.solid_field_exhibits import add_solid_pictures
 from femcheck.custom.report.solid_warnings import singular_warnings
 from femcheck.custom.report.solution_warnings import model_warnings, read_out_warnings
 from femcheck.custom.tables.parse_model import parse_model
@@ -80,7 +81,12 @@ class SectionModel:
         regions = setup.described.properties.values()
         has_moduli = all("youngs_modulus" in properties for properties in regions)
         if setup.options.vocabulary.is_solid:
-            fields = {}  # SOLID-TODO: pictures
+            fields = add_solid_pictures(
+                explanation, setup, outcome, inputs, has_moduli, self.leading
+            )
+            fields |= load_factor_exhibits.add_nonlinear_exhibits(
+                explanation, setup, outcome, inputs
+            )
             explanation.warnings += singular_warnings(setup, outcome)
         else:
             fields = add_section_pictures(

@@ -6,7 +6,7 @@ are imported only where they are used, so that the command starts quickly.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 from compare.record import Column, Picture, Plot, Series, Table
@@ -83,7 +83,7 @@ def section_pictures(
     plain = Picture(
         title=f"{stress_name[0].upper()}{stress_name[1:]} on the section",
         topic="fields",
-        caption=f"{_points_in_words(points or {}, inputs)} {limit_caption}".strip(),
+        caption=f"{points_in_words(points or {}, inputs)} {limit_caption}".strip(),
         array=array,
         view="section",
         file="section",
@@ -116,7 +116,7 @@ def section_pictures(
     }
 
 
-def _points_in_words(points: "dict[str, Point]", inputs: Inputs) -> str:
+def points_in_words(points: "Mapping[str, Point]", inputs: Inputs) -> str:
     """List the first few marked points for a caption; "" if there are none."""
     from fem.geometry.outline import point_text
 

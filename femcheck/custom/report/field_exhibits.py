@@ -12,7 +12,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -37,9 +37,10 @@ from femcheck.cases.inputs import Inputs
 from femcheck.cases.values.scales import ON_A_SCALE
 from femcheck.custom.problem.setup import Setup
 from femcheck.custom.report.read_outs_in_words import stress_in_words
+from femcheck.exhibits.solid_exhibits import FieldMakers
 from femcheck.exhibits.stress_exhibits import section_pictures, through_wall_plot
 
-FieldMakers = dict[str, Callable[[], Field]]  # by the name that a picture gives as its `file`
+_Place = TypeVar("_Place")
 
 _LONGEST_LABEL = 40  # characters
 _SAME_POINT = 2e-3  # read-outs within this share of the section's size get one mark
@@ -92,19 +93,19 @@ def add_section_pictures(
     angle = stresses[lead].angle if lead else 0.0
     varies_round_axis = isinstance(reader.result, Superposed)
 
-    points = _read_points(setup, solution, stresses)
+    points = read_points(setup, solution, stresses)
     lines = _read_lines(setup, solution, stresses)
     for read_line, names in lines.items():
         explanation.plots[names[0]] = _line_plot(read_line, names, setup, inputs)
-    explanation.notes += _notes_on_worst_places(setup, stresses, varies_round_axis)
+    explanation.notes += notes_on_worst_places(setup, stresses, varies_round_axis)
 
     zoom = _zoom(setup, reader, stresses[lead].point if lead else next(iter(points), None))
     pictures = section_pictures(
         inputs,
         window=zoom.y_range,
         radii=zoom.x_range,
-        points={_label(names): point for point, names in points.items()},
-        lines={_label(names): read_line.line for read_line, names in lines.items()},
+        points=labelled(points),
+        lines={label: read_line.line for label, read_line in labelled(lines).items()},
         colour_limit=_colour_limit(solution, reader, measure, stresses),
         array=array_name(measure, setup.options.vocabulary.is_round),
         stress_name=stress_in_words(measure, setup.options.vocabulary),
@@ -143,7 +144,7 @@ def _measure_shown(lead: StressReadOut | None) -> str:
     return lead.measure
 
 
-def _read_points(
+def read_points(
     setup: Setup, solution: Solution, stresses: Mapping[str, FoundStress]
 ) -> dict[Point, list[str]]:
     """Return each point that is read, or at which a peak was found, with its read-outs' names."""
@@ -171,8 +172,9 @@ def _read_lines(
     return names_on
 
 
-def _label(names: Sequence[str]) -> str:
-    return ", ".join(names)[:_LONGEST_LABEL]
+def labelled(names_at: Mapping[_Place, Sequence[str]]) -> dict[str, _Place]:
+    """Return each point or line by its label, which lists the read-outs that are taken there."""
+    return {", ".join(names)[:_LONGEST_LABEL]: place for place, names in names_at.items()}
 
 
 def _line_plot(read_line: _ReadLine, names: Sequence[str], setup: Setup, inputs: Inputs) -> Plot:
@@ -188,7 +190,7 @@ def _line_plot(read_line: _ReadLine, names: Sequence[str], setup: Setup, inputs:
     )
 
 
-def _notes_on_worst_places(
+def notes_on_worst_places(
     setup: Setup, stresses: Mapping[str, FoundStress], varies_round_axis: bool
 ) -> Iterator[str]:
     """Say where FE found each worst line and each peak, as the case gives no place for those."""
@@ -216,11 +218,14 @@ def _colour_limit(
     )
     if not may_be_singular:
         return None
-    limit = _ABOVE_TYPICAL_STRESS * reader.typical_stress
-    for stress in stresses.values():
-        if not stress.reading.singular:
-            limit = max(limit, _ABOVE_READ_STRESS * abs(float(MEASURES[measure](stress.stress))))
-    return float(limit)
+    finite = [found.stress for found in stresses.values() if not found.reading.singular]
+    return limit_above(reader, [float(MEASURES[measure](stress)) for stress in finite])
+
+
+def limit_above(reader: Reader, read_values: Sequence[float]) -> float:
+    """Return a top for the colour bar that is above the typical stress, and all that is read."""
+    above_each = [_ABOVE_READ_STRESS * abs(value) for value in read_values]
+    return float(max([_ABOVE_TYPICAL_STRESS * reader.typical_stress, *above_each]))
 
 
 def _zoom(setup: Setup, reader: Reader, centre: Point | None) -> _Zoom:
@@ -271,6 +276,12 @@ def _show_the_whole_part(pictures: dict[str, Picture], angle: float) -> None:
     )
 
 
+def temperature_label(setup: Setup, inputs: Inputs) -> str:
+    """Return the label of a colour bar of temperature: a real one, or a rise."""
+    kind = ON_A_SCALE if setup.stress_free else kind_with(dimensions.TEMPERATURE)
+    return f"temperature [{digits.unit(inputs.unit(kind))}]"
+
+
 def _suited_to_the_model(
     pictures: Mapping[str, Picture], setup: Setup, inputs: Inputs
 ) -> dict[str, Picture]:
@@ -280,13 +291,12 @@ def _suited_to_the_model(
         del suited["cutaway"]
         suited = {name: _changed(picture, axes=("x", "y")) for name, picture in suited.items()}
     if setup.heat:
-        kind = ON_A_SCALE if setup.stress_free else kind_with(dimensions.TEMPERATURE)
         suited["temperature"] = _changed(
             suited["section"],
             title="Temperature on the section",
             caption="",
             array="temperature",
-            label=f"temperature [{digits.unit(inputs.unit(kind))}]",
+            label=temperature_label(setup, inputs),
             colour_limit=None,
         )
     if setup.is_stressed:

@@ -2,7 +2,8 @@
 
 A load factor is the factor on the case's loads at which the part first yields, collapses (its
 "limit" load), bursts or buckles. Each gets a note, and most get a picture. The pictures are copies
-of the one named "section", so `field_exhibits.add_section_pictures` must have run first.
+of the one named "section", so `field_exhibits.add_section_pictures` must have run first; or,
+for a solid, `add_solid_pictures`.
 
 An `Explanation` gathers the notes, warnings, plots and pictures of a case. A picture only names the
 field of values that it draws, so the functions here also return the makers of those fields.
@@ -27,7 +28,7 @@ from fem.readouts.section_reader import as_section_reader
 from femcheck.cases.check import Explanation
 from femcheck.cases.inputs import Inputs
 from femcheck.custom.problem.setup import Setup
-from femcheck.custom.report.field_exhibits import FieldMakers, with_real_temperatures
+from femcheck.custom.report.field_exhibits import with_real_temperatures
 from femcheck.custom.report.multiplied_loads import what_is_multiplied
 from femcheck.exhibits.failure_exhibits import (
     burst_caution,
@@ -36,6 +37,7 @@ from femcheck.exhibits.failure_exhibits import (
     path_plot,
     plastic_zone,
 )
+from femcheck.exhibits.solid_exhibits import FieldMakers, solid_mode_picture
 from femcheck.fitness.stability_wording import (
     REAL_SHELLS_BUCKLE_LOWER,
     causes_in_words,
@@ -128,6 +130,10 @@ def _add_buckling(explanation: Explanation, factor: LoadFactor, load: str) -> Fi
     _qualify_the_verdict(
         explanation, "FE's buckling load is that of a perfect part; real shells buckle lower."
     )
+    if mode.shape.space.mesh.is_solid:
+        unit = explanation.pictures["mesh"].length_unit
+        explanation.pictures["mode"], field = solid_mode_picture(mode.shape, "Buckling mode", unit)
+        return {"mode": field}
     explanation.pictures["mode"] = explanation.pictures["section"].model_copy(
         update={
             "title": f"Buckling mode, {shape_in_words(mode)}",
