@@ -1,8 +1,8 @@
 """Draws the report's pictures of FE meshes and fields, from the .vtu files of a run.
 
 `scene_layout.py` splits each picture into panels (scenes), `render.py` has pyvista draw them all in
-one child process, and `picture_frame.py` adds the axes, the marks and the colour bar. For the
-surface of a solid, `solid_views.py` and `solid_pictures.py` take the place of the first and the last.
+one child process, and `picture_frame.py` adds the axes, the marks and the colour bar. For
+a solid's surface, `solid_views.py` and `solid_pictures.py` stand in for the first and the last.
 """
 
 import tempfile

@@ -31,7 +31,7 @@ class HotSpotView(NamedTuple):
 
 
 def most_stressed_point(result: Result) -> Point:
-    """About where von Mises stress is greatest on the surface, for pictures that lack a read-out."""
+    """About where von Mises stress is greatest on the surface, for pictures with no read-out."""
     surface = SolidSurface(result)
     sample = surface.sample(*lattice_on(np.flatnonzero(surface.is_outer), 2))
     return tuple(sample.positions[von_mises(sample.stresses).argmax()].tolist())
@@ -71,7 +71,7 @@ def _plane_along(
     """A plane through a point that holds a direction, and the names of its axes.
 
     It is square to x, y or z if it can be, as a drawing's section would be. Of two such, it is one
-    that bounds the part, as a plane of symmetry does; or else that across which the part is thinner.
+    that bounds the part, as a plane of symmetry does; or else that across which it is thinner.
     """
     extents = np.ptp(nodes, axis=0)
     usable = np.flatnonzero(np.abs(direction) < tolerance)

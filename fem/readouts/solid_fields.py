@@ -100,7 +100,7 @@ def mode_surface_field(shape: Result) -> Field:
 
 
 def volume_field(result: Result, shown: ShownStress, with_displacement: bool = True) -> Field:
-    """The whole solid on its own ten-node tetrahedra, for ParaView. A peak may lie between nodes."""
+    """The solid on its own ten-node tetrahedra, for ParaView. A peak may lie between nodes."""
     space = result.space
     count = len(space.cells)
     copies = space.cells + len(space.mesh.points) * _region_numbers(result)[:, None]

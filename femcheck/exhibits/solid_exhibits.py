@@ -33,8 +33,8 @@ _VON_MISES = ShownStress()
 _ON_THE_CUT = 0.01  # of the close-up's reach: a point that is nearer to the cut is marked on it
 _SHARE_OF_THE_GREATEST = "displacement, as a share of the greatest"
 _COLOUR_LIMIT_IN_WORDS = (
-    "The colour bar stops above the values that are read, as the stress on a sharp inside edge or at"
-    " the border of a held face has no limit."
+    "The colour bar stops above the values that are read, as the stress on a sharp inside edge or"
+    " at the border of a held face has no limit."
 )
 
 
@@ -51,7 +51,7 @@ def solid_pictures(
     stress_name: str = "von Mises stress",
     has_modulus: bool = True,
 ) -> tuple[dict[str, Picture], FieldMakers]:
-    """Return the pictures mesh, surface, hot_spot, cut and deformed, and the makers of their fields.
+    """Return the pictures mesh, surface, hot_spot, cut and deformed, and their fields' makers.
 
     The `hot_spot` is by default the most stressed point of the surface. The cut goes through it,
     and along the `hot_line` if that is given. `points` and `lines` are marked, by their labels.
@@ -132,7 +132,7 @@ def solid_mode_picture(
     picture = Picture(
         title=title,
         topic="fields",
-        caption="A mode has a shape, and no size. The grey lines are the edges of the part at rest.",
+        caption="A mode has a shape, and no size. The grey lines are the part at rest.",
         view="displaced",
         file="mode",
         array="shape",
@@ -155,7 +155,7 @@ def _cut_picture(
     points: Mapping[str, Point],
     lines: Mapping[str, Line],
 ) -> Picture:
-    """Return the picture of the cut, which is drawn as a section is, with the marks that lie on it."""
+    """Return the picture of the cut, with the marks that lie on it. It is drawn as a section is."""
 
     def on_cut(point: Point) -> XY:
         first, second, _ = view.plane.coordinates(np.array(point)).tolist()

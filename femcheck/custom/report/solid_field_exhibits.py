@@ -139,7 +139,7 @@ def _colour_limit(
 def _suited_to_the_model(
     pictures: Mapping[str, Picture], setup: Setup, inputs: Inputs, when: str
 ) -> dict[str, Picture]:
-    """Return the pictures that suit a heated part too, or a case of heat alone, titled with `when`."""
+    """Suit the pictures to a heated part, or to heat alone, and add `when` to their titles."""
     suited = dict(pictures)
     if setup.heat:
         heated = {
@@ -192,7 +192,7 @@ def _line_plot(
     computed = fitted.stresses[0, samples]
     membrane = fitted.membrane.repeat(len(samples), axis=0)
 
-    # Only the stresses in the wall's plane are linearized. The others are as the read-outs take them.
+    # Only the stresses in the wall's plane are linearized. The others are as they are read.
     is_averaged = first.convention == "asme" or start or end
     at_samples = fitted._replace(bending=np.outer(1 - 2 * fractions, fitted.bending))
     linearized = at_samples.at_surfaces((membrane if is_averaged else computed)[:, None])[:, 0]
