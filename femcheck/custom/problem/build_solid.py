@@ -121,7 +121,10 @@ def _idle_shapes(
     """Warn of a shape that does nothing, unless it is there to name a patch of the surface."""
     for number in idle_steps:
         step = steps[number - 1]
-        if step.operation != "keep" and step.face not in solid.names:
+        names = {step.face}
+        if isinstance(step.shape, shapes.Extrusion | shapes.SweptOutline):
+            names |= {segment.name for segment in step.shape.outline.all_segments}
+        if step.operation != "keep" and names.isdisjoint(solid.names):
             how = "cuts nothing away" if step.operation == "cut" else "adds nothing"
             yield f"Shape {number} {how}; check its place and its size."
 
