@@ -285,6 +285,12 @@ def members(formula: str) -> Chart:
     return Chart("clamped-members", formula, ("stiffness",), axes, part)
 
 
+def cross_bore(ratio: float, size: float, holes: float) -> Inputs:
+    return (
+        mm(D=20 * ratio, d=20, c=20 * size) | elastic(0.3) | {"holes": holes, "pressure": "1 MPa"}
+    )
+
+
 ALLOWABLE = ("allowable_pressure",)
 CURVATURE = Axis("r_o/r_i", 1.1, 10, 3)
 THIN_HEAD = Axis("D/t", 10, 500, 60)
@@ -428,6 +434,26 @@ CHARTS = [
         (Axis("L/D", 0.3, 50, 4), Axis("D/t", 20, 1000, 100), POISSON),
         tube,
         starts=((4.43, 39.7, 0.3),),  # where the tube goes over from three waves to two
+    ),
+    Chart(
+        "cross-bore",
+        "",
+        ("peak_stress",),
+        (Axis("D/d", 1.1, 4, 2), Axis("c/d", 0.02, 0.25, 0.1), Axis("holes", 1, 2, 1)),
+        cross_bore,
+        chosen_points=(
+            (1.1, 0.02, 1),
+            (1.1, 0.05, 2),
+            (1.25, 0.125, 2),
+            (1.5, 0.02, 1),
+            (1.5, 0.25, 1),
+            (1.5, 0.25, 2),
+            (2, 0.1, 2),
+            (2, 0.25, 1),
+            (4, 0.02, 1),
+            (4, 0.25, 1),
+            (4, 0.25, 2),
+        ),
     ),
     autofrettage("von-mises", 1.15),
     autofrettage("tresca", 1.4),
