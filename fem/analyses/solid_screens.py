@@ -19,6 +19,7 @@ from fem.arrays import COMPONENTS, Floats
 from fem.geometry.spatial_axis import SpatialAxis
 from fem.mesh.cells import Mesh
 from fem.mesh.solid_walls import FacetPoints, walls_of
+from fem.physics.model import Model
 from fem.physics.tensors import SLOTS
 
 _EULERS_HALF_WAVE = math.pi / math.sqrt(12)  # over t / √ε
@@ -30,10 +31,12 @@ _WANTED_SIZE = 1.3
 # thicker on any mesh; and a wall that buckles has more, on its two sides.
 _STRAY_FACETS = 3
 
-# Elements of the second degree lock, and give a buckling factor that is too high. With facets of
-# size h on a wall t, it stays under this sum times the true one.
-_OVERESTIMATE = 3
-_OVERESTIMATE_BY_THINNESS = 0.2  # times (h / t)²
+# Elements of a low degree lock, and give a buckling factor that is too high. With facets of size h
+# on a wall t, it stays under a + b (h / t)² times the true one. These are a and b, by the degree.
+# Struts, plates, rings, tubes and narrow beams gave at most about half of that.
+_OVERESTIMATES = {1: (10, 3), 2: (3, 0.2)}
+_THINNEST_FOR_FIRST_DEGREE = 5  # h / t; a thinner curved wall loses its shape in straight cells
+_COMPRESSIBLE = 0.2  # 1 − 2ν: with less, they lock more, as the metal nearly keeps its volume
 
 _THIN_SHELL = 5  # a wall is a shell's if its radius is over so many times its thickness,
 _FLAT_WALL = 5_000  # and under so many
@@ -105,14 +108,20 @@ def wall_strains(result: Result) -> WallStrains:
     return WallStrains(membrane=(near + far) / 2, bending=(near - far) / 2)
 
 
-def second_degree_overestimate(mesh: Mesh) -> float:
-    """The most by which elements of the second degree overestimate a buckling factor, as a ratio.
+def overestimates(model: Model) -> dict[int, float]:
+    """The low degrees that can screen a solid, each with the most by which its factor is too high.
 
-    It holds for the modes that the mesh shows at the third degree.
+    That ratio holds for the modes that the mesh shows at the third degree.
     """
-    walls = walls_of(mesh)
+    walls = walls_of(model.mesh)
     thinness = np.sort(walls.sizes / walls.depths)[-1 - _STRAY_FACETS]
-    return float(_OVERESTIMATE + _OVERESTIMATE_BY_THINNESS * thinness**2)
+    poisson_ratio = max(material.poisson_ratio for material in model.materials.values())
+    by_volume = max(1, _COMPRESSIBLE / (1 - 2 * poisson_ratio))
+    ratios = {}
+    for degree, (constant, by_thinness) in _OVERESTIMATES.items():
+        if degree > 1 or thinness <= _THINNEST_FOR_FIRST_DEGREE:
+            ratios[degree] = float(by_volume * (constant + by_thinness * thinness**2))
+    return ratios
 
 
 def bends_a_shell(shape: Result) -> bool:

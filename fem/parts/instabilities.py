@@ -8,7 +8,7 @@ A *screen* is a closed formula that gives a safe lower bound on the buckling fac
 plane of symmetry of the model. A *harmonic* is a number of waves round the axis.
 
 No formula bounds the factor of every solid. Its screen is the same analysis with elements of the
-second degree, which cost far less, and a wide allowance for their stiffness.
+first or second degree, which cost far less, and a wide allowance for their stiffness.
 """
 
 import math
@@ -41,11 +41,12 @@ from fem.solids.solid import SolidSeed
 MOST_UNKNOWNS = 120_000  # for a fuller analysis that the case did not ask for
 _MOST_SOLID_UNKNOWNS = 150_000  # the same for a solid's buckling, which then takes about 4 GB
 
-_SCREEN_DEGREE = 2
-# A solid's mode is found again at this degree, if it has few unknowns. The first degree has been
-# seen to give 1.5 times the true factor, on a mesh that only just shows the mode.
+# On a mesh that only just shows it, a solid's mode has been seen at 1.5 times its true factor. So it
+# is found again at a higher degree: on any small mesh, and on a larger one if the part may fail.
 _SHARPER_DEGREE = 4
-_MOST_UNKNOWNS_TO_SHARPEN = 25_000
+_MAY_FAIL = 1.5
+_MOST_UNKNOWNS_TO_SHARPEN = 10_000
+_MOST_UNKNOWNS_IF_IT_MAY_FAIL = 50_000
 _HIGHEST_SHARPER = 1.1  # of the first factor: the top of that search
 
 _CLEARLY_LOWER = 0.98  # a hidden mode within this of a visible one tells nothing new
@@ -198,10 +199,14 @@ def _of_a_solid(level: LoadLevel, below: float) -> list[Instability]:
     """The elastic buckling modes of a solid, on a mesh that is made fine enough to show them."""
     is_least_known = level.failure is BUCKLING
     first_walls = SqueezedWalls.of(level.state.result)
+    overestimates = solid_screens.overestimates(level.state.model)
     if first_walls.shown_factor >= below:
-        if is_least_known and not mirrors_of(level.state.model):
-            return []
-        if not is_least_known and next(_screened_factors(level, below), None) is None:
+        if is_least_known:
+            is_clear = not mirrors_of(level.state.model)
+        else:
+            by_degree = (_screened_factors(level, below, *pair) for pair in overestimates.items())
+            is_clear = any(next(factors, None) is None for factors in by_degree)
+        if is_clear:
             return []
 
     def attempt(seeds: Sequence[SolidSeed]) -> WaveTrial[tuple[SplitPrestress, list[Instability]]]:
@@ -219,7 +224,8 @@ def _of_a_solid(level: LoadLevel, below: float) -> list[Instability]:
     try:
         trial = refined_for_waves(attempt)
     except SolveError as error:
-        bound = min([first_walls.shown_factor, below, *_screened_factors(level, below)])
+        bounds = _screened_factors(level, below, *max(overestimates.items()))
+        bound = min([first_walls.shown_factor, below, *bounds])
         return [Instability("untried", bound, detail=str(error))]
     prestress, modes = trial.found
     found = [_sharpened(prestress, mode) for mode in modes]
@@ -229,13 +235,14 @@ def _of_a_solid(level: LoadLevel, below: float) -> list[Instability]:
     return found
 
 
-def _screened_factors(level: LoadLevel, below: float) -> Iterator[float]:
+def _screened_factors(
+    level: LoadLevel, below: float, degree: int, overestimate: float
+) -> Iterator[float]:
     """Lower bounds on the factors of those modes, hidden or not, that may lie under `below`."""
     model = level.state.model
-    overestimate = solid_screens.second_degree_overestimate(model.mesh)
     try:
         buckling = Buckling(
-            level.state, overestimate * below, degree=_SCREEN_DEGREE, highest_real_factor=below
+            level.state, overestimate * below, degree=degree, highest_real_factor=below
         )
         for mirrors in [(), *antisymmetric_choices(mirrors_of(model))]:
             for mode in buckling.lowest([0], mirrors):
@@ -247,7 +254,9 @@ def _screened_factors(level: LoadLevel, below: float) -> Iterator[float]:
 def _sharpened(prestress: SplitPrestress, instability: Instability) -> Instability:
     """A solid's mode, found again with elements of a higher degree if that is cheap."""
     scaled, fixed = prestress
-    if not instability.factor or scaled.result.unknowns > _MOST_UNKNOWNS_TO_SHARPEN:
+    may_fail = 1 <= instability.factor < _MAY_FAIL
+    most_unknowns = _MOST_UNKNOWNS_IF_IT_MAY_FAIL if may_fail else _MOST_UNKNOWNS_TO_SHARPEN
+    if not instability.factor or scaled.result.unknowns > most_unknowns:
         return instability
     try:
         buckling = Buckling(scaled, _HIGHEST_SHARPER * instability.factor, fixed, _SHARPER_DEGREE)
