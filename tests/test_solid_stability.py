@@ -4,6 +4,7 @@ The closed forms are the classical ones, as in Timoshenko and Gere's Theory of E
 """
 
 import math
+from dataclasses import replace
 from itertools import combinations, permutations, product
 
 import numpy as np
@@ -12,10 +13,16 @@ from pytest import approx
 
 from fem.analyses.buckling import Buckling
 from fem.analyses.prestress import Prestress
+from fem.analyses.second_order import second_order
+from fem.analyses.solid_screens import SqueezedWalls, bends_a_shell, overestimates
 from fem.analyses.static import solve_linear
+from fem.analyses.stepped import IncrementalSolver
+from fem.errors import CollapseError
 from fem.mesh.cells import WHOLE, Mesh
 from fem.mesh.reference_cells import TETRAHEDRON, TRIANGLE
 from fem.mesh.solid_walls import walls_of
+from fem.parts.instabilities import instabilities
+from fem.parts.load_levels import LoadLevel
 from fem.physics.kinematics import Solid
 from fem.physics.material import Material
 from fem.physics.mirrors import mirrors_of
@@ -23,11 +30,14 @@ from fem.physics.model import (
     Directions,
     Force,
     LineSupport,
+    MeanSupport,
     Model,
+    Moment,
     Pressure,
     SlidingSupport,
     Spin,
     Support,
+    Temperature,
     Vector,
 )
 
@@ -166,3 +176,110 @@ def test_the_lines_through_a_tube_find_its_wall_and_its_radius():
     assert walls.areas[is_round].sum() == approx(math.pi * 50 * 8, rel=1e-3)
     assert walls.depths[is_round] == approx(1, rel=0.03)
     assert walls.curvatures[is_round] == approx(1 / 50, rel=0.03)
+
+
+def ways_of(model, below=5.0):
+    found = instabilities(LoadLevel(stressed(model)), below, has_thickness=False)
+    return {instability.way: instability.factor for instability in found}
+
+
+def test_the_screen_never_clears_a_strut_that_buckles():
+    stocky = block((100, 8, 12), (8, 1, 1))
+    for share, expected in ((0.21, {"buckling": approx(1 / 0.21, rel=0.01)}), (0.19, {})):
+        assert (
+            ways_of(solid(stocky, [Force("x1", Vector(x=-16 * EULER * share))], ROOT)) == expected
+        )
+
+
+def test_low_degrees_overestimate_by_less_than_is_allowed():
+    tube = quarter_tube()
+    thick = replace(tube, mesh=sector(50, 5, 10, 90, (1, 4, 1)))
+    for model, bresse in ((tube, RING), (thick, 3 * E * 5**3 / 12 / 50**3)):
+        for degree, ratio in overestimates(model).items():
+            buckling = Buckling(stressed(model), ratio * bresse, None, degree, bresse)
+            assert buckling.lowest([0])
+    assert 1 in overestimates(thick)
+
+
+def test_a_wall_that_no_mesh_can_show_is_not_passed():
+    strip = block((400, 10, 0.5), (2, 1, 1))
+    supports = [Support(face, Directions(z=True)) for face in ("y0", "y1")]
+    critical = 4 * math.pi**2 * E / 12 * (0.5 / 10) ** 2
+    model = solid(strip, [Force("x1", Vector(x=-5 * 1.2 * critical))], [*ROOT, *supports])
+    assert SqueezedWalls.of(stressed(model).result).shown_factor < 1 / 1.2
+    assert ways_of(model)["untried"] < 1
+
+
+def test_a_ring_is_a_shell_and_a_strut_is_not():
+    assert bends_a_shell(least_mode(quarter_tube(), 100).shape)
+    assert not bends_a_shell(least_mode(solid(STRUT, [Force("x1", Vector(x=-1))], ROOT), 1e5).shape)
+
+
+def test_a_narrow_sector_hides_the_oval_of_its_ring():
+    assert ways_of(quarter_tube(degrees=18), below=1)["ring"] == approx(RING, rel=0.1)
+
+
+def test_a_strut_on_a_ball_joint_is_a_mechanism_and_a_tie_is_not():
+    joint = [MeanSupport("x0", ALL)]
+    assert ways_of(solid(STRUT, [Force("x1", Vector(x=-1))], joint)) == {"mechanism": 0}
+    assert ways_of(solid(STRUT, [Force("x1", Vector(x=1))], joint)) == {}
+
+
+def solved_large(model):
+    (result,) = IncrementalSolver(replace(model, is_large=True), 3).through_steps()
+    return result
+
+
+def test_a_cantilever_bends_as_the_elastica():
+    # At P L² / E I = 1, by the elliptic integrals of Bisshopp and Drucker 1945.
+    result = solved_large(solid(STRUT, [Force("x1", Vector(y=STRUT_RIGIDITY / 100**2))], ROOT))
+    assert result.displacement_at((100, 2, 3))[:2] == approx([-5.643, 30.172], rel=4e-3)
+
+
+def test_a_moment_bends_a_cantilever_into_an_arc():
+    result = solved_large(solid(STRUT, [Moment("x1", Vector(z=STRUT_RIGIDITY / 200))], ROOT))
+    arc = [200 * math.sin(0.5) - 100, 200 * (1 - math.cos(0.5))]
+    assert result.displacement_at((100, 2, 3))[:2] == approx(arc, rel=3e-3)
+    assert result.stress_at((50, 0, 3)).xx == approx(E * 2 / 200, rel=0.03)
+
+
+def test_a_torque_keeps_its_size_as_the_bar_twists():
+    result = solved_large(solid(STRUT, [Moment("x1", Vector(x=3e4))], ROOT))
+    assert np.cross(result.loaded_nodes, result.reactions).sum(axis=0)[0] == approx(-3e4, rel=2e-3)
+
+
+def test_a_free_bar_bends_under_two_moments():
+    moment = STRUT_RIGIDITY / 1000
+    loads = [Moment("x1", Vector(z=moment)), Moment("x0", Vector(z=-moment))]
+    result = solved_large(solid(STRUT, loads, []))
+    rise = result.displacement_at((100, 2, 3)) - result.displacement_at((50, 2, 3))
+    assert rise[:2] == approx([1000 * math.sin(0.05) - 50, 1000 * (1 - math.cos(0.05))], rel=0.01)
+
+
+def test_a_heated_strip_swells_without_buckling():
+    model = solid(block((100, 1, 6), (4, 1, 1)), [Temperature(100.0)], ROOT)
+    result = solved_large(replace(model, materials={WHOLE: Material(E, 0.0, expansion=1e-5)}))
+    assert result.is_stable
+    assert result.displacement_at((100, 0.5, 3))[0] == approx(0.1, rel=0.01)
+
+
+@pytest.mark.parametrize("share", [0.97, 1.03])
+def test_a_tube_is_stable_only_below_its_buckling_pressure(share):
+    model = replace(quarter_tube(), loads=[Pressure("x1", share * RING)])
+    assert solved_large(model).is_stable == (share < 1)
+
+
+def test_a_shallow_arch_snaps_below_its_buckling_load():
+    def rise(points):
+        return points + np.outer(4 * np.cos(points[:, 0] * np.pi / 100), [0, 1, 0])
+
+    supports = [Support("x1", ALL), *map(SlidingSupport, ("x0", "z0", "z1"))]
+    arch = solid(block((50, 1, 2), (6, 1, 1), rise), [Pressure("y1", 1)], supports)
+    with pytest.raises(CollapseError, match="buckles or snaps"):
+        solved_large(replace(arch, loads=[Pressure("y1", least_mode(arch, 10).factor)]))
+
+
+def test_the_screen_of_a_cantilever_is_how_far_its_tip_draws_in():
+    # A tip that deflects by w draws in by 0.6 w² / L.
+    model = solid(STRUT, [Force("x1", Vector(y=0.09 * STRUT_RIGIDITY / 100**2))], ROOT)
+    assert second_order(model, solve_linear(model, 3)).share == approx(0.6 * 0.03, rel=0.05)

@@ -104,6 +104,7 @@ class Buckling:
         if fixed:
             self._load_sets.append(_LoadsWithStress(fixed.model, fixed.stresses(1.0, points)))
         self._allowed_motions = cache(self._find_allowed_motions)
+        self._thrust_stiffness = cache(self._assemble_thrust_stiffness)
 
     def lowest(
         self,
@@ -265,13 +266,15 @@ class Buckling:
     def _has_thrusts(self) -> bool:
         return any(len(thrusts) for thrusts in self._thrusts)
 
+    def _assemble_thrust_stiffness(self, body: Body) -> list[scipy.sparse.csr_array]:
+        """For each set of loads, what the turning of those pressures adds to its matrix."""
+        pairs = zip(self._load_sets, self._thrusts, strict=True)
+        return [pressure_stiffness(body, load_set.model, thrusts) for load_set, thrusts in pairs]
+
     def _with_unturning_thrusts(self, matrices: BucklingMatrices, body: Body) -> BucklingMatrices:
         """The matrices for pressures that keep their direction, where they may be a thrust."""
-        unturned = []
-        for geometric, load_set, thrusts in zip(
-            matrices.each_geometric, self._load_sets, self._thrusts, strict=True
-        ):
-            unturned.append(geometric - pressure_stiffness(body, load_set.model, thrusts))
+        pairs = zip(matrices.each_geometric, self._thrust_stiffness(body), strict=True)
+        unturned = [geometric - of_thrusts for geometric, of_thrusts in pairs]
         return BucklingMatrices(matrices.stiffness, *unturned)
 
 
