@@ -123,7 +123,7 @@ def _idle_shapes(
         step = steps[number - 1]
         names = {step.face}
         if isinstance(step.shape, shapes.Extrusion | shapes.SweptOutline):
-            names.update(segment.name for segment in step.shape.outline.all_segments)
+            names |= {segment.name for segment in step.shape.outline.all_segments}
         if step.operation != "keep" and names.isdisjoint(solid.names):
             how = "cuts nothing away" if step.operation == "cut" else "adds nothing"
             yield f"Shape {number} {how}; check its place and its size."
