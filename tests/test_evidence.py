@@ -70,7 +70,7 @@ def test_the_solid_sector_meets_calculix_and_the_axisymmetric_model(tmp_path):
         assert solid["quantities"][key]["fe"] == approx(quantity.fe, rel=0.01), key
     reaction = solid["fe_model"]["force_balance"]["reaction"]
     assert reaction == approx(4320.211 - 4500 * np.pi * (1.264**2 - 1.2**2) / 4, rel=1e-4)
-    assert meshio.read(tmp_path / "out/c.solid.vtu").cells[0].type == "hexahedron27"
+    assert meshio.read(tmp_path / "out/c.solid.vtu").cells[0].type == "tetra10"
     assert "The solid sector at the groove" in (tmp_path / "out/report.html").read_text("utf-8")
 
 

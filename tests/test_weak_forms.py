@@ -10,7 +10,6 @@ from pytest import approx
 from scipy.spatial import KDTree
 
 from fem.analyses.assembly import elastic_matrices
-from fem.analyses.sector_solver import SectorSolver
 from fem.analyses.static import Static
 from fem.arrays import sum_by
 from fem.errors import ModelError
@@ -173,7 +172,5 @@ def test_what_an_analysis_cannot_honour_is_refused_by_name():
     touching = replace(model, contacts=[parts.Contact("rim", "bore")])
     with pytest.raises(ModelError, match="a linear solve cannot take the model's contact"):
         Static(touching, 2)
-    with pytest.raises(ModelError, match="a solid sector cannot take the model's spin"):
-        SectorSolver(replace(model, loads=[parts.Spin(1)]), None)
     with pytest.raises(ModelError, match="a deck cannot take the model's body force"):
         write_deck(Export(replace(model, loads=[parts.BodyForce(parts.Vector(1, 0))]), {}), [])

@@ -92,6 +92,7 @@ def _draw_cut_face(axes: Axes, scene: Scene, field: Any) -> None:
     """Draw the first cut face of a sector of hexahedra, with one colour for each element.
 
     The sector is a wedge of a round part, in 3D. That face lies where the third coordinate is 0.
+    Only stored results of femcheck 0.3 and earlier have one.
     """
     corners = field.cells_dict["hexahedron27"][:, :8]
     on_face = field.points[corners, 2] == 0

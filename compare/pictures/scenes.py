@@ -127,6 +127,7 @@ def draw_solid(plotter: Any, scene: SceneFields) -> None:
 
     The sector is a wedge of a round part. The window is the range along the axis that is to be
     seen, and the read-out nodes are those at each (r, z) where the case takes an FE value.
+    Only stored results of femcheck 0.3 and earlier have such a sector.
     """
     grid = pv.read(scene["file"])
     scale = grid.length

@@ -1,6 +1,6 @@
 """Draws outlines in a gmsh model, as the points, curves and surfaces that gmsh then meshes.
 
-`meshing.py` and `sector_mesh.py` call it. A *tag* is the number by which gmsh knows one of those.
+`meshing.py` calls it. A *tag* is the number by which gmsh knows one of those.
 """
 
 from collections import defaultdict

@@ -61,7 +61,7 @@ def mesh_regions(
     def mesh_with(options: dict[str, float]) -> SectionMesh:
         with gmsh_model(options) as gmsh:
             geometry = draw_regions(gmsh.model, regions, frame, seams, loose)
-            set_cell_sizes(gmsh.model, seeds, frame)
+            _set_cell_sizes(gmsh.model, seeds, frame)
             gmsh.model.mesh.generate(2)
             gmsh.model.mesh.setOrder(2)
             return _read_mesh(gmsh.model.mesh, geometry, frame)
@@ -88,7 +88,7 @@ def _least_sine(mesh: SectionMesh) -> float:
     return float((sines * sense).min())
 
 
-def set_cell_sizes(model: Any, seeds: Sequence[Seed], frame: NormalizedCoordinates) -> None:
+def _set_cell_sizes(model: Any, seeds: Sequence[Seed], frame: NormalizedCoordinates) -> None:
     """Tell `model`, which is `gmsh.model`, what size of cell is wanted everywhere.
 
     That is the least, over all seeds, of the seed's size + `GROWTH` × the distance from it. gmsh

@@ -41,8 +41,8 @@ from fem.solids.solid import SolidSeed
 MOST_UNKNOWNS = 120_000  # for a fuller analysis that the case did not ask for
 _MOST_SOLID_UNKNOWNS = 150_000  # the same for a solid's buckling, which then takes about 4 GB
 
-# On a mesh that only just shows it, a solid's mode has been seen at 1.5 times its true factor. So it
-# is found again at a higher degree: on any small mesh, and on a larger one if the part may fail.
+# On a mesh that only just shows it, a solid's mode has been seen at 1.5 times its true factor. So
+# it is found again at a higher degree: on any small mesh, and on a larger one if the part may fail.
 _SHARPER_DEGREE = 4
 _MAY_FAIL = 1.5
 _MOST_UNKNOWNS_TO_SHARPEN = 10_000

@@ -40,7 +40,7 @@ from fem.solids.making import solid_from_shapes
 from fem.solids.shapes import Frame, ShapeStep, SweptOutline
 
 DEGREES = 20  # the sector's angle
-_PICKS = 5  # of the stress, evenly from one cut face to the other
+PICKED_ANGLES = (0.0, 5.0, 10.0, 15.0, 20.0)  # in degrees, from one cut face to the other
 _SMOOTH_TARGET = 5e-3  # the uncertainty wanted of all but the peak
 _CUTS = "cut faces"
 _DRAWN_DEGREE = 3  # of the section on which the middle plane is read and drawn
@@ -62,6 +62,10 @@ class MiddlePlane(Result):
         moves = sector.displacements(_probe_at(sector, section.space.nodes))
         nothing = np.zeros_like(moves)
         return cls(section, moves, forces=nothing, reactions=nothing, sector=sector)
+
+    def without_factors(self) -> "MiddlePlane":
+        """The same, without the factors of the sector's stiffness, which may take gigabytes."""
+        return replace(self, sector=replace(self.sector, respond=None))
 
     def stresses(self, probe: Probe) -> Floats:
         """The sector's own stresses, at the places of a probe in the section."""
@@ -105,8 +109,7 @@ def study(
 
 def picked_stresses(part: Undercut, sector: Result) -> dict[float, float]:
     """The von Mises stress round the groove's middle, by the angle from a cut face in degrees."""
-    angles = np.linspace(0, DEGREES, _PICKS).tolist()
-    return {angle: sector.stress_at(pick_at(part, angle)).von_mises for angle in angles}
+    return {angle: sector.stress_at(pick_at(part, angle)).von_mises for angle in PICKED_ANGLES}
 
 
 def pick_at(part: Undercut, degrees: float) -> Point:
@@ -148,7 +151,7 @@ def _watch(part: Undercut, level: SolvedLevel[GrooveState]) -> Watched:
     places = {
         "peak_stress": [_in_the_middle(state.peak.position)],
         "section_stress": list(map(_in_the_middle, state.worst_section.line)),
-        "equivalent_stress": [pick_at(part, x) for x in np.linspace(0, DEGREES, _PICKS).tolist()],
+        "equivalent_stress": [pick_at(part, x) for x in PICKED_ANGLES],
     }
     through_the_middle = list(map(_in_the_middle, state.middle_section.line))
     foci = [Focus(x, places.get(name, through_the_middle)) for name, x in level.readings.items()]

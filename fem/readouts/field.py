@@ -5,10 +5,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import skfem
 
 from fem.analyses.result import Result, Superposed
-from fem.analyses.sector_solver import SectorResult, meridian_axes
 from fem.arrays import Floats, Indices, X, in_space, sum_by
 from fem.mesh.element import lagrange
 from fem.mesh.reference_cells import TRIANGLE
@@ -34,12 +32,6 @@ _RAYS_IN_A_WAVE = 12
 _MOST_RAYS = 480
 _MODE_SIZE = 0.06  # of the part's size: the greatest displacement that is drawn
 _WAVE_HEIGHT = 0.4  # of the radius over the number of waves: a round part's is no more than this
-
-# The nodes of VTK's 27-node hexahedron, in halves of its sides: "210" is at (1, 0.5, 0).
-_VTK_NODES = (
-    "000 200 220 020 002 202 222 022 100 210 120 010 102 212 122 012 001 201 221 021"
-    " 011 211 101 121 110 112 111"
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,7 +174,7 @@ def skin_field(
     sides = np.flatnonzero(~surface.on_axis)
     fractions = np.tile(_ALONG_A_SIDE, len(sides))
     probe = surface.probe(sides.repeat(len(_ALONG_A_SIDE)), fractions).probe
-    axes = meridian_axes(angles)
+    axes = _meridian_axes(angles)
     points = np.einsum("mij,nj->mni", axes[:, :, :2], probe.position).reshape(-1, 3)
 
     stresses = result.stresses_round(probe, angles)
@@ -221,15 +213,14 @@ def mode_field(shape: Result, waves: int) -> Field:
     return Field(points, field.cell_type, field.cells, {"mode": sizes / sizes.max()})
 
 
-def solid_field(result: SectorResult, with_displacement: bool) -> Field:
-    """The von Mises stress of a round part's solid sector, on its own 27-node hexahedra."""
-    halves = np.array([list(map(int, node)) for node in _VTK_NODES.split()])
-    vtk_order = np.abs(halves[:, None] / 2 - skfem.ElementHex2.doflocs).sum(axis=2).argmin(axis=1)
-    values = {"von_mises": result.von_mises.ravel()}
-    if with_displacement:
-        axes = meridian_axes(result.mesh.angles)
-        values["displacement"] = np.einsum("mij,mnj->mni", axes, result.moves).reshape(-1, 3)
-    return Field(result.mesh.points, "hexahedron27", result.mesh.hexahedra[:, vtk_order], values)
+def _meridian_axes(angles: Floats) -> Floats:
+    """The radial, axial and hoop unit vectors at each angle, as the columns of [angle, 3, 3]."""
+    axes = []
+    for angle in angles:
+        cos = np.cos(angle)
+        sin = np.sin(angle)
+        axes.append([[cos, 0, -sin], [0, 1, 0], [sin, 0, cos]])
+    return np.array(axes)
 
 
 def write_vtu(field: Field, path: Path) -> None:

@@ -63,7 +63,7 @@ def explain(solved: Solved) -> Explanation:
         add_turn_shares(explanation, inputs, shares, loads_of(inputs).axial, "the mouth")
     _add_pictures(explanation, inputs, fe, state)
     if inputs.text("fe_model") == "solid":
-        _add_solid(explanation, inputs, state.result)
+        _add_solid(explanation, inputs, fe, state.result)
     if inputs.flag("width_band"):
         add_band(explanation, solved)
     return explanation
@@ -223,14 +223,13 @@ def _add_pictures(explanation: Explanation, inputs: Inputs, fe: Fe, state: "Groo
     )
 
 
-def _add_solid(explanation: Explanation, inputs: Inputs, result: "Result") -> None:
+def _add_solid(explanation: Explanation, inputs: Inputs, fe: Fe, result: "Result") -> None:
     """Add the solid sector's own pictures, and the table of the stresses picked round it."""
-    from fem.analyses.sector_solver import SectorResult
-    from fem.parts.solid_undercut import picked_stresses
+    from fem.parts.solid_undercut import MiddlePlane, picked_stresses
 
-    assert isinstance(result, SectorResult)
+    assert isinstance(result, MiddlePlane)
     part = describe(inputs)[0]
-    reaction = inputs.with_unit(result.balance.reaction, FORCE)
+    reaction = inputs.with_unit(fe.study.finest.balance.reaction, FORCE)
     explanation.tables["picked"] = Table(
         title="Von Mises stress picked round the groove's middle",
         topic="fields",
@@ -239,15 +238,7 @@ def _add_solid(explanation: Explanation, inputs: Inputs, result: "Result") -> No
             Column(label="angle", unit="deg"),
             Column(label="von Mises", unit=inputs.unit(STRESS)),
         ],
-        rows=[[angle, stress] for angle, stress in picked_stresses(part, result).items()],
+        rows=[[angle, stress] for angle, stress in picked_stresses(part, result.sector).items()],
         headline=True,
     )
-    solid = {"view": "solid", "file": "solid", "lines": {}, "points": {"picked": part.middle}}
-    section = explanation.pictures["section"]
-    explanation.pictures["mesh"] = section.model_copy(
-        update=solid | {"title": "The finest mesh", "topic": "model", "caption": "", "window": None}
-    )
-    explanation.pictures["solid"] = section.model_copy(
-        update=solid
-        | {"title": "The solid sector at the groove", "caption": "The picked points are white."}
-    )
+    explanation.pictures |= fe.explanation.pictures

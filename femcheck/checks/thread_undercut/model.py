@@ -6,7 +6,6 @@ bore; "teeth" has the port screwed in, with its teeth in contact; "solid" is a s
 
 import math
 from dataclasses import fields, replace
-from functools import partial
 from typing import TYPE_CHECKING
 
 from compare.errors import InputError
@@ -72,16 +71,30 @@ def _solve_teeth(inputs: Inputs, progress: Progress) -> Fe:
 
 
 def _solve_solid(inputs: Inputs, progress: Progress) -> Fe:
-    from fem.analyses.sector_solver import SectorResult
     from fem.parts import solid_undercut
-    from fem.readouts.field import solid_field
+    from femcheck.exhibits.solid_exhibits import solid_pictures
 
-    study = solid_undercut.study(*describe(inputs), progress)
-    result = study.finest.state.result
-    assert isinstance(result, SectorResult)
-    solid = {"solid": partial(solid_field, result, "youngs_modulus" in inputs)}
-    words = wording.solid(inputs, result, solid_undercut.DEGREES, solid_undercut.LAYERS)
-    return Fe(study, words, section_fields(result, inputs) | solid)
+    part, loading, material = describe(inputs)
+    study = solid_undercut.study(part, loading, material, progress)
+    state = study.finest.state
+    assert isinstance(state.result, solid_undercut.MiddlePlane)
+    sector = state.result.sector
+    pictures, fields = solid_pictures(
+        sector,
+        inputs,
+        hot_spot=(*state.peak.position, 0.0),
+        points={f"{x:g}°": solid_undercut.pick_at(part, x) for x in solid_undercut.PICKED_ANGLES},
+        has_modulus="youngs_modulus" in inputs,
+    )
+    own = {"mesh": pictures["mesh"], "solid": pictures["surface"], "hot_spot": pictures["hot_spot"]}
+    own["hot_spot"] = own["hot_spot"].model_copy(update={"title": "The solid sector at the groove"})
+    del fields["cut"]  # which is the section's picture
+    return Fe(
+        study=study,
+        words=wording.solid(inputs, sector, solid_undercut.DEGREES),
+        fields=section_fields(state.result.without_factors(), inputs) | fields,
+        explanation=Explanation(pictures=own),
+    )
 
 
 _MODELS = {"smeared": _solve_smeared, "teeth": _solve_teeth, "solid": _solve_solid}

@@ -35,12 +35,11 @@ def smeared(inputs: Inputs, result: "Result") -> ModelWords:
     )
 
 
-def solid(inputs: Inputs, result: "Result", degrees: int, layers: int) -> ModelWords:
-    """The words for a solid sector of the smeared model, with `layers` of cells round it."""
+def solid(inputs: Inputs, result: "Result", degrees: int) -> ModelWords:
+    """The words for a solid sector of the smeared model."""
     axisymmetric = smeared(inputs, result)
     return axisymmetric._replace(
         summary=f"a solid sector of {degrees}°, {axisymmetric.summary}",
-        elements=f"27-node hexahedra, {layers} round the sector",
         supports=f"{_HELD} Both cut faces are planes of symmetry. Forces are the whole ring's.",
     )
 
