@@ -4,6 +4,7 @@ The closed forms are the classical ones, as in Timoshenko and Gere's Theory of E
 """
 
 import math
+import re
 from dataclasses import replace
 from itertools import combinations, permutations, product
 
@@ -11,6 +12,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+import femcheck
 from fem.analyses.buckling import Buckling
 from fem.analyses.prestress import Prestress
 from fem.analyses.second_order import second_order
@@ -283,3 +285,57 @@ def test_the_screen_of_a_cantilever_is_how_far_its_tip_draws_in():
     # A tip that deflects by w draws in by 0.6 w² / L.
     model = solid(STRUT, [Force("x1", Vector(y=0.09 * STRUT_RIGIDITY / 100**2))], ROOT)
     assert second_order(model, solve_linear(model, 3)).share == approx(0.6 * 0.03, rel=0.05)
+
+
+def checks_of(sides, loads, supports, read_out, hand):
+    """The model checks of a whole case: a steel box, with the faces that `block` has."""
+    faces = {}
+    for axis, end in product(range(3), range(2)):
+        centre = [side / 2 for side in sides]
+        centre[axis] = end * sides[axis]
+        faces[f"{'xyz'[axis]}{end}"] = centre
+    box = {"box": {"from": [0, 0, 0], "to": list(sides)}}
+    case = {
+        "check": "custom",
+        "inputs": {"youngs_modulus": f"{E} MPa", "poisson_ratio": 0.0, "expected": hand},
+        "hand": {"equations": ["by_hand = expected"]},
+        "solid": {"unit": "mm", "shapes": [box], "faces": faces},
+        "loads": loads,
+        "supports": supports,
+        "readouts": {"value": read_out},
+        "quantities": [{"name": "q", "hand": "by_hand", "fe": "value", "sense": "demand"}],
+    }
+    (result,) = femcheck.run(case)
+    return result.model_checks
+
+
+BUILT_IN = {"on": "x0", "hold": "all"}
+
+
+def test_a_cantilever_that_deflects_by_a_twentieth_passes():
+    load = {"on": "x1", "y_force": f"{0.15 * STRUT_RIGIDITY / 100**2} N"}
+    tip = {"displacement": "y", "at": [100, 2, 3]}
+    checks = checks_of((100, 4, 6), [load], [BUILT_IN], tip, "5 mm")
+    assert checks["small_displacements"].status == "passed"
+    assert "as solved with them" in checks["small_displacements"].message
+    assert checks["stability"].status == "passed"
+
+
+def test_a_built_in_strip_that_deflects_by_two_thicknesses_fails():
+    load = {"on": "z0", "pressure": f"{2 * 384 * E / 12 / 60**4} MPa"}
+    middle = {"displacement": "z", "at": [30, 5, 0]}
+    ends = {"on": ["x0", "x1"], "hold": "all"}
+    check = checks_of((60, 10, 1), [load], [ends], middle, "2 mm")["small_displacements"]
+    assert check.status == "failed"
+    assert 'displacements = "large"' not in check.message
+
+
+def test_a_long_panel_is_meshed_for_its_short_waves_in_the_step_that_buckles_it():
+    critical = 4 * math.pi**2 * E / 12 * (0.1 / 5) ** 2 * (5 * 0.1)  # k = 4, as a force
+    load = {"on": "x1", "x_force": f"{-critical / 0.8} N", "steps": [1, 0]}
+    supports = [BUILT_IN, {"on": ["y0", "y1", "x1"], "hold": "z"}, {"on": "x1", "hold": "y"}]
+    end = {"displacement": "x", "at": [100, 2, 0], "step": 1}
+    check = checks_of((100, 5, 0.1), [load], supports, end, "1 mm")["stability"]
+    assert check.status == "failed"
+    factor = re.search(r"BUCKLES at (\S+) times its load in step 1", check.message)[1]
+    assert float(factor) == approx(0.8, rel=0.08)

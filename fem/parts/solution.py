@@ -121,7 +121,7 @@ def solve(
     if model.is_linear:
         return Solution(problem, model, [solve_linear(model, degree)])
     if model.mesh.is_solid and model.steps:  # it is elastic, so each step stands by itself
-        by_step = []
+        by_step: list[Result] = []
         for case in problem.load_cases:
             by_step += solve(problem, case.acting_on(model, 1.0), degree).results
         return Solution(problem, model, by_step)
