@@ -11,7 +11,6 @@ from pytest import approx
 from fem.analyses.static import Static, solve_linear
 from fem.analyses.stepped import IncrementalSolver
 from fem.errors import ModelError
-from fem.export.deck import Export, write_deck
 from fem.mesh.cells import WHOLE, Mesh
 from fem.mesh.reference_cells import TETRAHEDRON, TRIANGLE
 from fem.mesh.space import Space
@@ -219,5 +218,3 @@ def test_an_analysis_of_sections_refuses_a_solid_by_name():
     model = solid([Pressure("top", 1)], ROLLERS)
     with pytest.raises(ModelError, match="a stepped solve cannot take the model's solid"):
         IncrementalSolver(replace(model, is_large=True), 2)
-    with pytest.raises(ModelError, match="a deck cannot take the model's solid"):
-        write_deck(Export(model, {}), [])

@@ -1,4 +1,4 @@
-"""Writes a model as a *deck*: an input file for Abaqus or CalculiX, with six-node triangles.
+"""Writes a model as a *deck*: an input file for Abaqus or CalculiX, with quadratic elements.
 
 This file says what a deck can take, and puts the one for stress together. The files named for
 *cards* write its mesh, supports, contacts and steps. `heat.py` writes the deck for conduction.
@@ -11,26 +11,31 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from fem.errors import ModelError
+from fem.export.bisection import right_handed
 from fem.export.contact_cards import contact_lines
 from fem.export.mesh_cards import (
+    element_lines,
     labelled_points,
     node_set_lines,
     region_labels,
     set_lines,
-    triangle_lines,
 )
-from fem.export.step_cards import step_lines
+from fem.export.step_cards import buckling_step_lines, step_lines
 from fem.export.support_cards import support_lines
 from fem.geometry.outline import Point
 from fem.mesh.space import Space
+from fem.mesh.tetrahedra import SolidMesh
 from fem.physics.body import Body
-from fem.physics.kinematics import Axisymmetric, PlaneStrain, PlaneStress
+from fem.physics.kinematics import Axisymmetric, PlaneStrain, PlaneStress, Solid
+from fem.physics.load_case import LoadCase
 from fem.physics.material import Material
 from fem.physics.model import (
     SECTIONS,
     SUPPORTS,
+    BearingForce,
     Contact,
     Film,
     Flux,
@@ -55,6 +60,10 @@ _HONOURED = (
     *(Material, *SECTIONS, *SUPPORTS, Pressure, Traction, Force, Moment, Spin, Temperature),
     *(Gravity, SetTemperature, Flux, Film, Plastic, Contact, Steps, LargeDisplacements),
 )
+_HONOURED_IN_A_SOLID = (
+    *(Material, Solid, *SUPPORTS, Pressure, Traction, Force, Moment, BearingForce, Spin),
+    *(Temperature, Gravity, SetTemperature, Flux, Film, Steps),
+)
 _ELEMENT_TYPES = {Axisymmetric(): "CAX6", PlaneStress(): "CPS6", PlaneStrain(): "CPE6"}
 
 # The fewest elements in a deck. A nonlinear one has fewer, as it is solved in many increments.
@@ -76,10 +85,21 @@ _REACTION_REMARKS = (
     "CalculiX gives reactions (RF) for a wedge of 2 degrees: multiply them by 180 for the whole",
     "ring. The forces under CLOAD are on whole rings, and need no factor.",
 )
+_DEAD_LOAD_REMARKS = (
+    "In CalculiX's buckling step, pressure does not follow the surface, nor does centrifugal force",
+    "grow with the radius. In femcheck they do, which lowers the factor: by a quarter for a ring.",
+)
 _CONDUCTION_REMARKS = (
     "The temperatures are those of femcheck's conduction on this mesh. The deck that ends in",
     ".heat.inp solves for them in CalculiX or Abaqus.",
 )
+
+
+class BucklingLoads(NamedTuple):
+    """The loads of a solid's deck for buckling."""
+
+    case: LoadCase
+    scale: float  # on those that are not fixed: CalculiX misses factors that are not well above 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +110,7 @@ class Export:
     points: Mapping[str, Point]  # read-outs, by name; each becomes a set of the nearest node
     remarks: Sequence[str] = ()  # comments for the head of the deck for stress
     stress_free: StressFree | None = None  # with it, a deck has real temperatures, and not rises
+    buckling: BucklingLoads | None = None  # with them, a solid has a deck for buckling too
 
     @property
     def starting_temperature(self) -> float:
@@ -119,7 +140,10 @@ def fine_enough(model: Model) -> Model:
 
 
 def model_for_deck(export: Export) -> Model:
-    """The model with its cells anticlockwise, as decks need; a ModelError if none can take it."""
+    """The model with its nodes in the order that decks need; a ModelError if none can take it."""
+    if isinstance(export.model.mesh, SolidMesh):
+        export.model.require_only("a solid's deck", *_HONOURED_IN_A_SOLID)
+        return replace(export.model, mesh=right_handed(export.model.mesh))
     export.model.require_only("a deck", *_HONOURED)
     model = replace(export.model, mesh=export.model.section_mesh.anticlockwise())
     if model.heat and any(contact.conductance for contact in model.contacts):
@@ -152,17 +176,47 @@ def write_deck(export: Export, remarks: Iterable[str]) -> str:
         model = _thinned(model, divisor)
         lines += comment_lines(remark.format(divisor) for remark in _THINNED_REMARKS)
 
-    points = labelled_points(export.points)
     body = Body(model, Space(model.mesh, degree=2))
-    lines += triangle_lines(model.section_mesh, _ELEMENT_TYPES[model.kinematics])
-    lines += node_set_lines(model.section_mesh, points)
-    lines += support_lines(model, body).in_model
-    lines += _region_lines(model)
-    lines += contact_lines(model, body)
-    if _has_temperatures(model):
-        lines += export.initial_conditions()
-    lines += step_lines(body, list(points), export.starting_temperature)
+    lines += _model_lines(export, body)
+    lines += step_lines(body, list(labelled_points(export.points)), export.starting_temperature)
     return "\n".join(lines) + "\n"
+
+
+def write_buckling_deck(export: Export, remarks: Iterable[str]) -> str:
+    """The text of the deck that finds a solid's buckling factors, with the remarks at its head."""
+    assert export.buckling
+    case, scale = export.buckling
+    if _has_temperatures(export.model):
+        raise ModelError(
+            "a deck cannot take a buckling factor together with temperatures, as CalculiX's"
+            " buckling step does not; export the case without one or the other"
+        )
+    steps = [case.factors(0.0), case.without_fixed_loads().factors(scale)]
+    model = replace(model_for_deck(export), steps=steps)
+    own_remarks = [f"The buckling load factor is {scale:g} times the least positive one here."]
+    if any(isinstance(load, Pressure | Spin) for load in model.loads):
+        own_remarks += _DEAD_LOAD_REMARKS
+    if case.step is not None:
+        own_remarks.append(f"The loads are those of the case's step {case.step + 1}.")
+    body = Body(model, Space(model.mesh, degree=2))
+    lines = comment_lines([*remarks, *export.remarks, *own_remarks])
+    lines += _model_lines(export, body)
+    lines += buckling_step_lines(body, case.has_fixed_loads)
+    return "\n".join(lines) + "\n"
+
+
+def _model_lines(export: Export, body: Body) -> Iterator[str]:
+    """All the lines that come before the first step."""
+    model = body.model
+    mesh = model.mesh
+    yield from element_lines(mesh, "C3D10" if mesh.is_solid else _ELEMENT_TYPES[model.kinematics])
+    yield from node_set_lines(mesh, labelled_points(export.points))
+    yield from support_lines(model, body).in_model
+    yield from _region_lines(model)
+    if model.contacts:
+        yield from contact_lines(model, body)
+    if _has_temperatures(model):
+        yield from export.initial_conditions()
 
 
 def _has_temperatures(model: Model) -> bool:
@@ -193,7 +247,7 @@ def _thinned(model: Model, divisor: int) -> Model:
 
 def _region_lines(model: Model) -> Iterator[str]:
     """The lines for each region: its set of elements, its material, and its solid section."""
-    for region, label in region_labels(model.section_mesh).items():
+    for region, label in region_labels(model.mesh).items():
         material = model.materials[region]
         yield from set_lines(f"*ELSET, ELSET={label}", model.mesh.named_regions[region])
         yield f"*MATERIAL, NAME=M{label}"

@@ -2,7 +2,7 @@
 
 They have no element in common that solves for heat and stress together. For heat alone they share
 the triangle DCAX6 of a round part, but no flat triangle; so a flat part is one layer of the wedge
-DC3D15, in which the temperature is the same through the thickness.
+DC3D15, in which the temperature is the same through the thickness. A solid has DC3D10.
 
 A deck counts nodes, elements and faces from 1, where the mesh counts from 0. The model's
 temperatures are rises, which are added to the export's starting temperature.
@@ -14,11 +14,13 @@ import numpy as np
 
 from fem.export.deck import Export, comment_lines, model_for_deck
 from fem.export.mesh_cards import (
+    element_lines,
+    face_centres,
+    faces_on,
     labelled_points,
     node_set_lines,
     region_labels,
     set_lines,
-    triangle_lines,
 )
 from fem.physics.model import Film, Flux, Model, SetTemperature, value_at
 
@@ -36,7 +38,7 @@ def write_heat_deck(export: Export, remarks: Iterable[str]) -> str:
     Its elements, and its first nodes, are numbered as in the deck for stress.
     """
     model = model_for_deck(export)
-    mesh = model.section_mesh
+    mesh = model.mesh
     thickest = max(material.thickness for material in model.materials.values())
     thickness_shares = {
         region: material.thickness / thickest for region, material in model.materials.items()
@@ -49,7 +51,7 @@ def write_heat_deck(export: Export, remarks: Iterable[str]) -> str:
     if model.kinematics.has_thickness:
         lines += _wedge_lines(model, thickest)
     else:
-        lines += triangle_lines(mesh, "DCAX6")
+        lines += element_lines(mesh, "DC3D10" if mesh.is_solid else "DCAX6")
     lines += node_set_lines(mesh, points)
     lines += _region_lines(model, thickness_shares)
     lines += export.initial_conditions()
@@ -64,7 +66,7 @@ def write_heat_deck(export: Export, remarks: Iterable[str]) -> str:
 
 def _region_lines(model: Model, thickness_shares: Mapping[str, float]) -> Iterator[str]:
     """The lines for each region's elements and material; its conductivity is times its share."""
-    for region, label in region_labels(model.section_mesh).items():
+    for region, label in region_labels(model.mesh).items():
         conductivity = thickness_shares[region] * model.materials[region].conductivity
         yield from set_lines(f"*ELSET, ELSET={label}", model.mesh.named_regions[region])
         yield f"*MATERIAL, NAME=M{label}"
@@ -134,30 +136,29 @@ def _film_and_flux_lines(
     for region, cells in mesh.named_regions.items():
         shares[cells] = thickness_shares[region]
 
-    flux = np.zeros(len(mesh.points))  # each of these at the middle node of a face
-    coefficient = np.zeros(len(mesh.points))
-    weighted_ambient = np.zeros(len(mesh.points))
+    centres = face_centres(mesh)
+    flux = np.zeros(centres.shape[:2])  # each of these as [element, face]
+    coefficient = np.zeros_like(flux)
+    weighted_ambient = np.zeros_like(flux)
     for condition in model.heat:
-        middles = np.unique(mesh.boundaries[condition.boundary][:, 2])
-        places = mesh.points[middles]
+        is_on = faces_on(mesh, condition.boundary)
+        places = centres[is_on]
         if isinstance(condition, Flux):
-            flux[middles] += value_at(condition.value, places)
+            flux[is_on] += value_at(condition.value, places)
         elif isinstance(condition, Film):
             film_coefficient = value_at(condition.coefficient, places)
-            coefficient[middles] += film_coefficient
-            weighted_ambient[middles] += film_coefficient * value_at(condition.value, places)
+            coefficient[is_on] += film_coefficient
+            weighted_ambient[is_on] += film_coefficient * value_at(condition.value, places)
 
     first_face = 3 if model.kinematics.has_thickness else 1  # a wedge's first two are its triangles
-    middle_of = mesh.cells[:, 3:]
     if coefficient.any():
         yield "*FILM"
-    for element, side in np.argwhere(coefficient[middle_of]):
-        middle = middle_of[element, side]
-        ambient = starting_temperature + weighted_ambient[middle] / coefficient[middle]
-        film = shares[element] * coefficient[middle]
-        yield f"{element + 1}, F{first_face + side}, {ambient:.12g}, {film:.12g}"
+    for element, face in np.argwhere(coefficient):
+        rise = weighted_ambient[element, face] / coefficient[element, face]
+        ambient = starting_temperature + rise
+        film = shares[element] * coefficient[element, face]
+        yield f"{element + 1}, F{first_face + face}, {ambient:.12g}, {film:.12g}"
     if flux.any():
         yield "*DFLUX"
-    for element, side in np.argwhere(flux[middle_of]):
-        entering = shares[element] * flux[middle_of[element, side]]
-        yield f"{element + 1}, S{first_face + side}, {entering:.12g}"
+    for element, face in np.argwhere(flux):
+        yield f"{element + 1}, S{first_face + face}, {shares[element] * flux[element, face]:.12g}"

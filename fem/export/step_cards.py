@@ -1,7 +1,7 @@
 """The steps of an Abaqus or CalculiX deck for stress: their supports, loads and output requests.
 
-`deck.py` calls it. A deck's elements are the mesh's cells, and their faces are the cells' sides. It
-counts nodes, elements, faces and directions from 1, where the mesh counts from 0.
+`deck.py` calls it. A deck's elements are the mesh's cells, and their faces are the cells' facets.
+It counts nodes, elements, faces and directions from 1, where the mesh counts from 0.
 """
 
 import math
@@ -14,11 +14,12 @@ from fem.analyses.conduction import conduct
 from fem.analyses.edge_moments import require_linear_moments
 from fem.arrays import Floats
 from fem.errors import ModelError
-from fem.export.mesh_cards import boundary_labels
+from fem.export.mesh_cards import boundary_labels, face_centres, faces_on, numbers_text
 from fem.export.support_cards import support_lines
-from fem.mesh.triangles import SectionMesh
+from fem.mesh.cells import Mesh
 from fem.physics.body import Body
 from fem.physics.forces import nodal_forces
+from fem.physics.kinematics import Solid
 from fem.physics.model import (
     BoundaryLoad,
     Gravity,
@@ -34,6 +35,9 @@ from fem.physics.model import (
 _INCREMENT = 0.1
 _INCREMENT_WITH_CONTACT = 0.05  # in tenths, CalculiX loses teeth that flow
 _GREATEST_CUTBACK = 200  # the largest increment over the smallest
+
+# The count of modes, and CalculiX's tolerance, which is 1 % by default.
+_BUCKLING_DATA = "4, 1e-5"
 
 _NO_FORCE = 1e-12  # of the largest nodal force: a smaller one is round-off, and is left out
 
@@ -52,12 +56,33 @@ def step_lines(
         conducted_rise = heat.temperature[body.space.of_mesh_nodes, 0]
     for step in _models_at_step_ends(body.model):
         yield from _procedure_lines(step)
-        yield "*BOUNDARY"
-        yield from support_lines(step, body).in_step
-        yield from _load_lines(step, body)
+        yield from _acting_lines(step, body)
         yield from _temperature_lines(step, conducted_rise, starting_temperature)
         yield from _output_lines(step, point_labels)
         yield "*END STEP"
+
+
+def buckling_step_lines(body: Body, has_fixed_loads: bool) -> Iterator[str]:
+    """The lines of a step for any fixed loads, and of one that finds the factors on the others.
+
+    The body's model has those two steps.
+    """
+    under_fixed_loads, under_the_others = _models_at_step_ends(body.model)
+    if has_fixed_loads:
+        yield from ["*STEP", "*STATIC"]
+        yield from _acting_lines(under_fixed_loads, body)
+        yield "*END STEP"
+    yield "*STEP, PERTURBATION" if has_fixed_loads else "*STEP"
+    yield from ["*BUCKLE", _BUCKLING_DATA]
+    yield from _acting_lines(under_the_others, body)
+    yield from ["*NODE FILE", "U", "*END STEP"]
+
+
+def _acting_lines(step: Model, body: Body) -> Iterator[str]:
+    """The lines for the supports and the mechanical loads of one step."""
+    yield "*BOUNDARY"
+    yield from support_lines(step, body).in_step
+    yield from _load_lines(step, body)
 
 
 def _models_at_step_ends(model: Model) -> Iterator[Model]:
@@ -72,14 +97,15 @@ def _models_at_step_ends(model: Model) -> Iterator[Model]:
 
 def _procedure_lines(model: Model) -> Iterator[str]:
     """The lines that open a static step, with its increments if it is nonlinear."""
+    is_linear = model.is_linear or model.mesh.is_solid  # which is linear in each step
     heading = "*STEP"
     if model.is_large:
         heading += ", NLGEOM"
-    if not model.is_linear:
+    if not is_linear:
         heading += ", INC=1000"
     yield heading
     yield "*STATIC"
-    if not model.is_linear:
+    if not is_linear:
         increment = _INCREMENT_WITH_CONTACT if model.contacts else _INCREMENT
         yield f"{increment}, 1, {increment / _GREATEST_CUTBACK}, {increment}"
 
@@ -99,13 +125,14 @@ def _load_lines(model: Model, body: Body) -> Iterator[str]:
             nodal_loads.append(load)
     if model.is_large and any(isinstance(load, Pressure) for load in nodal_loads):
         raise ModelError("a deck cannot take an uneven pressure that follows the surface")
-    require_linear_moments(body, model.loads)
+    if not model.mesh.is_solid:
+        require_linear_moments(body, model.loads)
 
     # OP=NEW takes off the loads of the step before, so it is written even with no new ones.
     has_several_steps = len(model.steps) > 1
     option = ", OP=NEW" if has_several_steps else ""
     distributed = [
-        *_pressure_lines(model.section_mesh, even_pressures),
+        *_pressure_lines(model.mesh, even_pressures),
         *_spin_lines(model),
         *_gravity_lines(model),
     ]
@@ -115,19 +142,20 @@ def _load_lines(model: Model, body: Body) -> Iterator[str]:
 
     forces = nodal_forces(body, nodal_loads)[body.space.of_mesh_nodes]
     if forces.any() or has_several_steps:
-        yield "** Tractions and uneven pressures, as forces on nodes or whole rings"
+        rings = " or whole rings" if model.kinematics.has_axis else ""
+        yield f"** Tractions and uneven pressures, as forces on nodes{rings}"
         yield f"*CLOAD{option}"
         for node, direction in np.argwhere(np.abs(forces) > _NO_FORCE * np.abs(forces).max()):
             yield f"{node + 1}, {direction + 1}, {forces[node, direction]:.12g}"
 
 
-def _pressure_lines(mesh: SectionMesh, loads: Sequence[Pressure]) -> Iterator[str]:
+def _pressure_lines(mesh: Mesh, loads: Sequence[Pressure]) -> Iterator[str]:
     """One line for each face under pressure: solvers differ on whether a second one adds."""
-    at_middles: Floats = np.zeros(len(mesh.points))  # a face is known by its middle node
+    centres = face_centres(mesh)
+    on_faces = np.zeros(centres.shape[:2])
     for load in loads:
-        middles = np.unique(mesh.boundaries[load.boundary][:, 2])
-        at_middles[middles] += value_at(load.value, mesh.points[middles])
-    on_faces = at_middles[mesh.cells[:, 3:]]
+        is_on = faces_on(mesh, load.boundary)
+        on_faces[is_on] += value_at(load.value, centres[is_on])
     for element, face in np.argwhere(on_faces):
         yield f"{element + 1}, P{face + 1}, {on_faces[element, face]:.12g}"
 
@@ -135,17 +163,24 @@ def _pressure_lines(mesh: SectionMesh, loads: Sequence[Pressure]) -> Iterator[st
 def _spin_lines(model: Model) -> Iterator[str]:
     """The line for any spin: the square of its speed, a point on its axis, and that direction."""
     speed_squared = sum(load.speed**2 for load in model.loads if isinstance(load, Spin))
-    if speed_squared:
-        axis = "0, 1, 0" if model.kinematics.has_axis else "0, 0, 1"
-        yield f"EALL, CENTRIF, {speed_squared:.12g}, 0, 0, 0, {axis}"
+    if not speed_squared:
+        return
+    if isinstance(model.kinematics, Solid):
+        origin, direction = model.kinematics.spin_axis
+    else:
+        origin = (0, 0, 0)
+        direction = (0, 1, 0) if model.kinematics.has_axis else (0, 0, 1)
+    yield f"EALL, CENTRIF, {numbers_text([speed_squared, *origin, *direction])}"
 
 
 def _gravity_lines(model: Model) -> Iterator[str]:
     """One line for all of the gravity, as a second would replace the first."""
-    x = sum(load.vector.x for load in model.loads if isinstance(load, Gravity))
-    y = sum(load.vector.y for load in model.loads if isinstance(load, Gravity))
-    if size := math.hypot(x, y):
-        yield f"EALL, GRAV, {size:.12g}, {x / size:.12g}, {y / size:.12g}, 0"
+    total = np.zeros(3)
+    for load in model.loads:
+        if isinstance(load, Gravity):
+            total += load.vector
+    if size := math.hypot(*total):
+        yield f"EALL, GRAV, {numbers_text([size, *total / size])}"
 
 
 def _temperature_lines(
@@ -173,7 +208,7 @@ def _output_lines(model: Model, point_labels: Collection[str]) -> Iterator[str]:
     for label in point_labels:
         yield f"*NODE PRINT, NSET={label}"
         yield f"U{and_temperature}"
-    labels = boundary_labels(model.section_mesh)
+    labels = boundary_labels(model.mesh)
     for boundary in dict.fromkeys(support.boundary for support in model.supports):
         yield f"*NODE PRINT, NSET={labels[boundary]}, TOTALS=ONLY"
         yield "RF"

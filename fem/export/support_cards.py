@@ -5,13 +5,13 @@ degree of freedom is a line under *BOUNDARY, and one on several is an *EQUATION.
 to move is also pinned, in a way that takes no force.
 """
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from fem.analyses.contact_forces import Contacts
-from fem.arrays import X, Y
 from fem.physics.body import Body
 from fem.physics.constraints import SAME_WAY
 from fem.physics.floating import Floating
@@ -21,6 +21,8 @@ from fem.physics.supports import AtNodes, OnAverage, conditions_of
 Freedom = tuple[int, int]  # a degree of freedom: a node, and a direction
 
 _NO_TERM = 1e-9  # of a unit direction, or of the largest weight: a smaller factor is round-off
+_SAME_NORMAL = 2 * math.sqrt(SAME_WAY)  # radians: as the engine tells a corner from a smooth joint
+_FIT_PIVOT = 0.3  # of a constraint's largest factor: a freedom with less is not solved for
 
 
 class SupportLines(NamedTuple):
@@ -38,27 +40,22 @@ class _LinearConstraint(NamedTuple):
 
     factors: dict[Freedom, float]
     value: float
+    # If earlier constraints leave less of it than this share, they meet it already.
+    least_remainder: float = _NO_TERM
 
 
 def support_lines(model: Model, body: Body) -> SupportLines:
     """The lines for a model's supports, on a body of degree 2."""
     deck_node_of = np.argsort(body.space.of_mesh_nodes) + 1
     lines = SupportLines(in_model=[], in_step=[])
-    # The solver eliminates one freedom for each constraint, and none may be eliminated twice. The
-    # constraints with the fewest terms have the least choice, and so choose first.
-    eliminated: set[Freedom] = set()
+    # The constraints with the fewest terms have the least choice of a freedom, and choose first.
     constraints = sorted(_constraints(model, body), key=lambda constraint: len(constraint.factors))
-    for constraint in constraints:
-        factors = {  # as the deck counts nodes and directions
-            (int(deck_node_of[node]), int(direction) + 1): factor
+    for (node, direction), constraint in _independent(constraints).items():
+        dependent = (int(deck_node_of[node]), direction + 1)  # as the deck counts them
+        factors = {
+            (int(deck_node_of[node]), direction + 1): factor
             for (node, direction), factor in constraint.factors.items()
         }
-        candidates = [freedom for freedom in factors if freedom not in eliminated]
-        # Earlier constraints have taken all of its freedoms, as where two held edges meet.
-        if not candidates:
-            continue
-        dependent = max(candidates, key=lambda freedom: abs(factors[freedom]))
-        eliminated.add(dependent)
         if len(factors) == 1:
             displacement = constraint.value / factors[dependent] + 0  # adding zero turns -0 into 0
             lines.in_step.append(_boundary_line(dependent, displacement))
@@ -71,6 +68,34 @@ def support_lines(model: Model, body: Body) -> SupportLines:
             factors[spare_node, 1] = -1.0
         lines.in_model.extend(_equation_lines(factors, dependent))
     return lines
+
+
+def _independent(constraints: Iterable[_LinearConstraint]) -> dict[Freedom, _LinearConstraint]:
+    """Equivalent constraints, each under the freedom that the solver eliminates by it.
+
+    No later one may have that freedom, so it is substituted, as in Gauss's elimination. One that is
+    then left with nothing, as where two held faces meet, is dropped. Only the factors decide all
+    this, so that every step of a deck has the same equations.
+    """
+    solved: dict[Freedom, _LinearConstraint] = {}
+    for constraint in constraints:
+        factors = dict(constraint.factors)
+        value = constraint.value
+        size = max(map(abs, factors.values()))
+        while taken := [freedom for freedom in factors if freedom in solved]:
+            for freedom in taken:
+                earlier = solved[freedom]
+                share = factors[freedom] / earlier.factors[freedom]
+                value -= share * earlier.value
+                for other, factor in earlier.factors.items():
+                    factors[other] = factors.get(other, 0.0) - share * factor
+                del factors[freedom]
+        largest = max(map(abs, factors.values()), default=0.0)
+        if largest > constraint.least_remainder * size:
+            factors = {key: x for key, x in factors.items() if abs(x) > _NO_TERM * largest}
+            dependent = next(key for key, x in factors.items() if abs(x) >= _FIT_PIVOT * largest)
+            solved[dependent] = _LinearConstraint(factors, value)
+    return solved
 
 
 def _boundary_line(freedom: Freedom, displacement: float) -> str:
@@ -107,24 +132,18 @@ def _nodal_constraints(condition: AtNodes) -> Iterator[_LinearConstraint]:
     """
 
     def factors_of(row: int, sign: float = 1) -> dict[Freedom, float]:
-        along = condition.directions[row]
         return {
-            (condition.nodes[row], direction): sign * along[direction]
-            for direction in (X, Y)
-            if abs(along[direction]) > _NO_TERM
+            (int(condition.nodes[row]), direction): sign * share
+            for direction, share in enumerate(condition.directions[row].tolist())
+            if abs(share) > _NO_TERM
         }
 
-    _, rows = np.unique(condition.nodes, return_index=True)  # the first row of each node
     if condition.shape is None:
-        for row in rows:
-            yield _LinearConstraint(factors_of(row), float(condition.values[row]))
-        first_row_of = dict(zip(condition.nodes[rows].tolist(), rows.tolist(), strict=True))
-        for row, node in enumerate(condition.nodes.tolist()):
-            # At a corner of a sliding edge, the node is held along the normals of both sides.
-            cosine = condition.directions[row] @ condition.directions[first_row_of[node]]
-            if 1 - abs(cosine) > SAME_WAY * (1 + abs(cosine)):  # as the engine tells a corner
-                yield _LinearConstraint(factors_of(row), float(condition.values[row]))
+        # At a corner of a sliding boundary, a node has a row for the normal of each side.
+        for row, value in enumerate(condition.values.tolist()):
+            yield _LinearConstraint(factors_of(row), value, _SAME_NORMAL)
     else:
+        _, rows = np.unique(condition.nodes, return_index=True)  # the first row of each node
         # The boundary may move as a whole. Each node keeps pace with the last, which is the middle
         # of a side.
         for row in rows[:-1]:
@@ -132,11 +151,11 @@ def _nodal_constraints(condition: AtNodes) -> Iterator[_LinearConstraint]:
 
 
 def _mean_constraint(condition: OnAverage) -> _LinearConstraint:
-    """The constraint on a weighted sum of displacements, with its terms along x and y."""
+    """The constraint on a weighted sum of displacements."""
     weights = condition.weights
-    is_term = np.abs(weights[:, :2]) > _NO_TERM * np.abs(weights).max()
+    is_term = np.abs(weights) > _NO_TERM * np.abs(weights).max()
     factors = {
-        (condition.nodes[row], direction): weights[row, direction]
-        for row, direction in np.argwhere(is_term)
+        (int(condition.nodes[row]), direction): weights[row, direction]
+        for row, direction in np.argwhere(is_term).tolist()
     }
     return _LinearConstraint(factors, condition.value)

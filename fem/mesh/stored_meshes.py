@@ -1,7 +1,7 @@
 """Writes femcheck's own meshes as gmsh files (.msh), and reads such files back, by meshio.
 
 They serve `femcheck export`, and the reference meshes in `meshes/`. A user's file is not read here,
-but in `msh_file.py`. A *group* is one of gmsh's physical groups: a named set of lines or triangles.
+but in `msh_file.py`. A *group* is one of gmsh's physical groups: a named set of facets or cells.
 """
 
 from pathlib import Path
@@ -9,19 +9,26 @@ from pathlib import Path
 import numpy as np
 
 from fem.arrays import Floats, Indices
+from fem.mesh.cells import Mesh
 from fem.mesh.triangles import WHOLE, SectionMesh
 
 Groups = dict[str, tuple[str, Indices]]  # by name: meshio's type of cell, and [cell, node]
 
-_DIMENSION_OF_TYPE = {"line": 1, "line3": 1, "triangle6": 2}
+_DIMENSION_OF_TYPE = {"line": 1, "line3": 1, "triangle6": 2, "tetra10": 3}
 
 
-def write_msh(mesh: SectionMesh, path: Path) -> None:
-    """Write a section's mesh, with a group for each boundary and for each region."""
-    groups: Groups = {name: ("line3", sides) for name, sides in mesh.boundaries.items()}
+def cell_type_of(mesh: Mesh) -> str:
+    """What meshio calls the mesh's cells."""
+    return "tetra10" if mesh.is_solid else "triangle6"
+
+
+def write_msh(mesh: Mesh, path: Path) -> None:
+    """Write a mesh, with a group for each boundary and for each region."""
+    facet_type = "triangle6" if mesh.is_solid else "line3"
+    groups: Groups = {name: (facet_type, facets) for name, facets in mesh.boundaries.items()}
     for name, cells in mesh.named_regions.items():
         distinct_name = f"{name} region" if name in groups else name
-        groups[distinct_name] = ("triangle6", mesh.cells[cells])
+        groups[distinct_name] = (cell_type_of(mesh), mesh.cells[cells])
     write_groups(path, mesh.points, groups)
 
 

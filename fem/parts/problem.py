@@ -23,7 +23,7 @@ from fem.physics.load_case import LoadCase
 from fem.physics.material import Material
 from fem.physics.model import AnySupport, Contact, HeatCondition, Load, Model, StressFree
 from fem.physics.plasticity import FlowCurve, Plastic
-from fem.readouts.kinds import ReadOut
+from fem.readouts.kinds import AtPoint, LineStress, ReadOut
 from fem.readouts.reader import Reader
 
 
@@ -82,6 +82,18 @@ class Problem(ABC):
     @abstractmethod
     def reader_of(self, result: Result, model: Model) -> Reader:
         """What takes the read-outs from a result of that model."""
+
+    @property
+    def points(self) -> dict[str, Point]:
+        """Where the read-outs are, by name. A line gives its two ends."""
+        points = {}
+        for name, read_out in self.read_outs.items():
+            if isinstance(read_out, AtPoint):
+                points[name] = read_out.point
+            elif isinstance(read_out, LineStress):
+                points[f"{name}_from"] = read_out.line[0]
+                points[f"{name}_to"] = read_out.line[1]
+        return points
 
     @property
     def needs_wide_spots(self) -> bool:

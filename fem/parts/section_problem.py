@@ -36,7 +36,7 @@ from fem.physics.model import (
 )
 from fem.readouts import jumps
 from fem.readouts.contact_readouts import sharp_ends
-from fem.readouts.kinds import AtPoint, LineStress, PeakStress, PointStress, ReadOut
+from fem.readouts.kinds import LineStress, PeakStress, PointStress, ReadOut
 from fem.readouts.point_stress import STAND_OFF, PointStresses
 from fem.readouts.section_reader import SectionReader
 from fem.readouts.singular import singular_nodes
@@ -67,18 +67,6 @@ class SectionProblem(Problem):
         """
         edges = self._contact_edges
         return isinstance(read_out, PeakStress) and read_out.edge in edges + self._parts_of(edges)
-
-    @cached_property
-    def points(self) -> dict[str, Point]:
-        """Where the read-outs are, by name. A line gives its two ends."""
-        points = {}
-        for name, read_out in self.read_outs.items():
-            if isinstance(read_out, AtPoint):
-                points[name] = read_out.point
-            elif isinstance(read_out, LineStress):
-                points[f"{name}_from"] = read_out.line[0]
-                points[f"{name}_to"] = read_out.line[1]
-        return points
 
     @cached_property
     def model(self) -> Model:

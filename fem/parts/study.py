@@ -232,6 +232,19 @@ def fitted_failure(event: FailureEvent, problem: Problem) -> tuple[Model, LoadFa
         return min(_in_each_step(event, problem, fitted), key=lambda pair: pair[1].reading.value)
 
 
+def least_factor_on(
+    model: Model, event: FailureEvent, problem: Problem, degree: int
+) -> LoadFactor | None:
+    """An event's load factor on one mesh, in the step in which it is least; None if it has none."""
+    for_event = problem_for(event.failure, problem)
+    on_mesh = for_event.model_on(model.mesh)
+    find = partial(find_factor, event.failure, for_event, model=on_mesh, degree=degree)
+    try:
+        return min(_in_each_step(event, problem, find), key=lambda factor: factor.reading.value)
+    except UnsettledError:
+        return None
+
+
 def _converge_factors(
     problem: Problem, combine: Combine, progress: Progress | None
 ) -> tuple[dict[FailureEvent, Study[LoadFactor]], dict[FailureEvent, UnsettledError]]:

@@ -9,9 +9,10 @@ import numpy as np
 from compare.errors import InputError
 from compare.files.output import DECK_MARK, MSH_MARK, vtu_bytes
 from compare.text.spelling import in_ascii
-from fem.export.deck import Export, write_deck
+from fem.arrays import in_space
+from fem.export.deck import Export, model_for_deck, write_buckling_deck, write_deck
 from fem.export.heat import write_heat_deck
-from fem.mesh.stored_meshes import write_msh
+from fem.mesh.stored_meshes import cell_type_of, write_msh
 from fem.physics.model import Model
 from fem.readouts.field import Field
 from femcheck.cases.case import Case
@@ -28,8 +29,8 @@ _UNITS = {"us": "in, lbf, s, psi, degF", "si": "mm, N, s, MPa, K"}
 def export_files(drafts: Sequence[Draft]) -> dict[str, bytes]:
     """The content of each file by its name, for all the cases.
 
-    A case gets an Abaqus/CalculiX deck (.inp), a second deck if it has heat conduction, and its
-    mesh for gmsh (.msh) and for viewers (.vtu).
+    A case gets an Abaqus/CalculiX deck (.inp), a second deck if it has heat conduction, one for a
+    solid's buckling, and its mesh for gmsh (.msh) and for viewers (.vtu).
     """
     files = {}
     for draft, stem in zip(drafts, file_stems(map(name_of, drafts)), strict=True):
@@ -41,8 +42,11 @@ def export_files(drafts: Sequence[Draft]) -> dict[str, bytes]:
             files[f"{stem}.inp"] = write_deck(export, remarks).encode()
             if export.model.heat:
                 files[f"{stem}.heat.inp"] = write_heat_deck(export, remarks).encode()
-        files[f"{stem}.msh"] = _msh(export.model)
-        files[f"{stem}.mesh.vtu"] = vtu_bytes(_mesh_field(export.model))
+            if export.buckling:
+                files[f"{stem}.buckle.inp"] = write_buckling_deck(export, remarks).encode()
+        model = model_for_deck(export) if export.model.mesh.is_solid else export.model
+        files[f"{stem}.msh"] = _msh(model)
+        files[f"{stem}.mesh.vtu"] = vtu_bytes(_mesh_field(model))
     return files
 
 
@@ -66,7 +70,7 @@ def _export(case: Case) -> Export:
     if export is None:
         raise InputError(
             f"the FE model of {check.name} cannot be exported: a deck is written only for a"
-            " section, and not for beams"
+            " section or a solid, and not for beams"
         )
     return export(case.inputs)
 
@@ -75,16 +79,16 @@ def _msh(model: Model) -> bytes:
     """The mesh as a gmsh file, with the mark by which femcheck knows a file that it wrote."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         path = Path(scratch, "mesh.msh")
-        write_msh(model.section_mesh, path)
+        write_msh(model.mesh, path)
         return path.read_bytes() + MSH_MARK
 
 
 def _mesh_field(model: Model) -> Field:
-    """The mesh for a viewer, with an array for each named edge that is 1 on the edge's nodes."""
+    """The mesh for a viewer, with an array for each boundary that is 1 on its nodes."""
     mesh = model.mesh
     nodes = np.arange(len(model.mesh.points))
     marks = {
-        f"edge_{stem}": np.isin(nodes, sides).astype(float)
+        f"{mesh.boundary_word}_{stem}": np.isin(nodes, sides).astype(float)
         for stem, sides in zip(file_stems(mesh.boundaries), mesh.boundaries.values(), strict=True)
     }
-    return Field(np.pad(mesh.points, ((0, 0), (0, 1))), "triangle6", mesh.cells, marks)
+    return Field(in_space(mesh.points), cell_type_of(mesh), mesh.cells, marks)
