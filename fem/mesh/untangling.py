@@ -44,7 +44,7 @@ def determinants(nodes: Floats, degree: int) -> Floats:
 
 
 def reference_determinants(nodes: Floats) -> Floats:
-    """The value against which the quality of each cell [cell, 10, 3] is measured; signed as it is."""
+    """The signed value against which the quality of each cell [cell, 10, 3] is measured."""
     ends = nodes[:, TETRAHEDRON.edges]
     lengths = np.linalg.norm(ends[:, :, 1] - ends[:, :, 0], axis=2)
     least = _LEAST_REFERENCE * lengths.prod(axis=1) ** 0.5
@@ -63,9 +63,10 @@ class Untangler:
     def __init__(self, points: Floats, cells: Indices, is_bent: Flags) -> None:
         self._cells = cells
         nodes = points[cells]
-        # A straight sliver has the same determinant all through, and is wanted no better than it is.
-        self._references = determinant(nodes[:, 1:4] - nodes[:, :1])
-        self._references[is_bent] = reference_determinants(nodes[is_bent])
+        self._references = reference_determinants(nodes)
+        # A sliver that is straight is sound as it is, so it moves no node until it gets worse.
+        as_made = determinant(nodes[:, 1:4] - nodes[:, :1]) / self._references
+        self._good_enough = np.where(is_bent, _GOOD_ENOUGH, np.minimum(_GOOD_ENOUGH, as_made / 2))
         self._widths = np.full(len(points), np.ptp(points))
         np.minimum.at(self._widths, cells, np.abs(self._references[:, None]) ** (1 / 3))
         self._slopes = _slopes(_SAMPLING_DEGREE)  # [sample, local coordinate, node]
@@ -93,7 +94,7 @@ class Untangler:
         damping = _FIRST_DAMPING
         for _ in range(_MOST_ROUNDS):
             is_moving = np.zeros(len(points), dtype=bool)
-            is_moving[cells[quality.min(axis=1) < _GOOD_ENOUGH]] = True
+            is_moving[cells[quality.min(axis=1) < self._good_enough]] = True
             is_moving &= is_free
             near = np.flatnonzero(is_moving[cells].any(axis=1))
             if not len(near):

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from fem.arrays import Floats
-from fem.solids.patch_points import patches_of_curves, size_of, wraps_widely
+from fem.solids.patch_points import patches_of_curves, size_of, wrapping_radius
 from fem.solids.survey import Patch
 
 GROWTH = 0.7  # of the size, for each unit of distance beyond a seed's reach
@@ -21,11 +21,15 @@ SIDES_IN_A_CIRCLE = 6
 _LARGEST = 1 / 3  # of the solid's size
 _FEWEST_FACETS = 50  # nor is the square of the largest size more than the solid's area over this
 _ON_A_NARROW_PATCH = 1 / 20  # of the solid's size: along a small fillet, facets may be this long
+# Facets are stretched along a narrow patch whose area is over so many times its radius squared, as
+# on a quarter of a spring's wire.
+_LONG_STRIP = 16
+_MOST_STRETCH = 2.5
 _ON_A_READ_PATCH = 0.75  # of the size that its curvature would give otherwise
 _LEAST_ON_A_READ_PATCH = 1 / 2000  # of the solid's size
 _LEAST_RADIUS = 1 / 4  # of a patch's typical one: toward a cone's tip, it would shrink to nothing
 # A chord h bulges by h² / 8r. With h² this times r t, the two sides of a wall t stay apart.
-_IN_A_CURVED_WALL = 3
+_IN_A_CURVED_WALL = 4.5
 _LEAST_IN_A_WALL = 1 / 15  # of its radius: a wall may thin out to nothing
 # Each seed on the border of a read patch costs about twenty cells. Along a fillet the stress changes
 # slowly, so where more would be needed they are spaced more widely, up to a limit.
@@ -44,11 +48,19 @@ class CellSizes:
         self, model: Any, patches: Sequence[Patch], seeds: Floats, read_patches: Collection[int]
     ) -> None:
         self.patches = patches
-        self.wide_patches = {i for i in range(len(patches)) if wraps_widely(model, i + 1)}
+        self.wide_patches: set[int] = set()
         self.factor = 1.0
         self._solid_size = size_of(model)
         area = sum(patch.area for patch in patches)
         self._largest = min(_LARGEST * self._solid_size, math.sqrt(area / _FEWEST_FACETS))
+        self._stretches = [
+            min(max(patch.area / patch.radius**2 / _LONG_STRIP, 1), _MOST_STRETCH)
+            for patch in patches
+        ]
+        self._widest = [
+            wrapping_radius(model, tag) * math.tau / SIDES_IN_A_CIRCLE
+            for _, tag in model.getEntities(2)
+        ]
         self._patches_of_curves = patches_of_curves(model)
         self._read_patches = read_patches
         self._on_read_patches = _ON_A_READ_PATCH
@@ -81,7 +93,8 @@ class CellSizes:
 
     def _on_patch(self, index: int, curved: float) -> float:
         patch = self.patches[index]
-        size = max(curved, _ON_A_NARROW_PATCH * self._solid_size)
+        size = max(self._stretches[index] * curved, _ON_A_NARROW_PATCH * self._solid_size)
+        size = min(size, max(curved, self._widest[index]))
         if index in self.wide_patches:
             size = min(size, max(curved, _LEAST_RADIUS * patch.radius))
         if index in self._read_patches:

@@ -15,7 +15,7 @@ from fem.solids.kernel import Bench
 # Of the rectangle of a patch's parameters: the places tried for one within the patch. Their steps
 # are irrational (Roberts 2018), so that none falls on a line of symmetry, where an edge may lie.
 _TRIED = (0.37 + np.outer(np.arange(2000), [0.7548776662, 0.5698402910])) % 1
-_NORMALS_COMPARED = 40
+_ALONG_A_LINE = np.linspace(0.001, 0.999, 41)  # of a parameter's range: clear of any pole
 _WIDE_TURN = math.radians(100)
 
 
@@ -44,14 +44,24 @@ def parameters_over(model: Any, tag: int, count: int) -> Floats:
     return np.asarray(low + _TRIED[:count] * (high - low))
 
 
-def wraps_widely(model: Any, tag: int) -> bool:
-    """Whether a patch turns through well over a right angle, as a hole does and a fillet does not.
+def wrapping_radius(model: Any, tag: int) -> float:
+    """The radius with which a patch turns through well over a right angle; infinite if it does not.
 
-    Facets that are larger than its radius would cut across it, and gmsh may hang on them.
+    That is the radius of a hole; for the fillet of a shaft, it is that of the shaft or more. Facets
+    that are much larger would cut across the patch, and gmsh may hang on them.
     """
-    parameters = parameters_over(model, tag, _NORMALS_COMPARED)
-    normals = model.getNormal(tag, parameters.ravel()).reshape(-1, 3)
-    return bool((normals @ normals.T).min() < math.cos(_WIDE_TURN))
+    low, high = model.getParametrizationBounds(2, tag)
+    radius = math.inf
+    for direction in range(2):
+        shares = np.full((len(_ALONG_A_LINE), 2), 0.5)
+        shares[:, direction] = _ALONG_A_LINE
+        parameters = (low + shares * (high - low)).ravel()
+        points = model.getValue(2, tag, parameters).reshape(-1, 3)
+        normals = model.getNormal(tag, parameters).reshape(-1, 3)
+        turn = np.linalg.norm(np.diff(normals, axis=0), axis=1).sum()
+        if turn > _WIDE_TURN:
+            radius = min(radius, np.linalg.norm(np.diff(points, axis=0), axis=1).sum() / turn)
+    return float(radius)
 
 
 def patches_of_curves(model: Any) -> dict[int, list[int]]:

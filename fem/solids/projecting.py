@@ -4,7 +4,6 @@ OpenCASCADE does that quickly on a line, a circle, a cylinder and their like. On
 takes milliseconds for each point, so there Newton's method starts from the nearest of many samples.
 """
 
-import math
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from fem.solids.patch_points import parameters_over
 _SIMPLE_KINDS = {"Line", "Circle", "Ellipse", "Plane", "Cylinder", "Cone", "Sphere", "Torus"}
 _SAMPLES_ON_A_CURVE = 200
 _SAMPLES_ON_A_PATCH = 1000
-_MOST_ITERATIONS = 8
+_MOST_ITERATIONS = 15
 # Of the size of the curve or the patch. A last step this short only slides the foot along it.
 _SETTLED_STEP = 1e-5
 
@@ -53,38 +52,56 @@ class Projector:
             feet, parameters = model.getClosestPoint(dimension, tag, points.ravel())
             if len(feet) == points.size:  # it leaves out a point that has no foot
                 return feet.reshape(-1, 3), parameters.reshape(-1, dimension)
-        parameters, unsettled = self._by_newton(dimension, tag, points)
-        feet = model.getValue(dimension, tag, parameters.ravel()).reshape(-1, 3)
-        for index in unsettled:  # as beside a seam or a pole
-            point = points[index]
-            foot, found = model.getClosestPoint(dimension, tag, point)
-            if len(foot) and math.dist(foot, point) < math.dist(feet[index], point):
-                feet[index] = foot
-                parameters[index] = found
+        samples, tree = self._samples_of(dimension, tag)
+        feet, parameters = self._by_newton(dimension, tag, points, samples[tree.query(points)[1]])
+        # A foot that has stopped at a seam may belong just across it.
+        low, high = model.getParametrizationBounds(dimension, tag)
+        for direction in range(dimension):
+            stopped = np.flatnonzero(
+                np.isin(parameters[:, direction], [low[direction], high[direction]])
+            )
+            if not len(stopped):
+                continue
+            starts = parameters[stopped]
+            starts[:, direction] = low[direction] + high[direction] - starts[:, direction]
+            others, of_others = self._by_newton(dimension, tag, points[stopped], starts)
+            gaps = np.linalg.norm(points[stopped] - [others, feet[stopped]], axis=2)
+            is_nearer = gaps[0] < gaps[1]
+            feet[stopped[is_nearer]] = others[is_nearer]
+            parameters[stopped[is_nearer]] = of_others[is_nearer]
         return feet, parameters
 
-    def _by_newton(self, dimension: int, tag: int, points: Floats) -> tuple[Floats, Indices]:
-        """The parameters of the feet, and the points for which they have not settled."""
+    def _by_newton(
+        self, dimension: int, tag: int, points: Floats, starts: Floats
+    ) -> tuple[Floats, Floats]:
+        """The feet and their parameters, from a first guess at those parameters."""
         model = self.model
         low, high = model.getParametrizationBounds(dimension, tag)
-        samples, tree = self._samples_of(dimension, tag)
-        parameters = samples[tree.query(points)[1]]
+        _, tree = self._samples_of(dimension, tag)
         settled_step = _SETTLED_STEP * np.linalg.norm(tree.maxes - tree.mins)
+        parameters = starts.copy()
+        feet = model.getValue(dimension, tag, parameters.ravel()).reshape(-1, 3)
+        shares = np.ones(len(points))  # of each point's full step, which may overshoot
         moving = np.arange(len(points))
         for _ in range(_MOST_ITERATIONS):
-            here = parameters[moving].ravel()
-            misses = points[moving] - model.getValue(dimension, tag, here).reshape(-1, 3)
-            slopes = model.getDerivative(dimension, tag, here).reshape(-1, dimension, 3)
+            misses = points[moving] - feet[moving]
+            slopes = model.getDerivative(dimension, tag, parameters[moving].ravel())
+            slopes = slopes.reshape(-1, dimension, 3)
             metrics = slopes @ slopes.swapaxes(1, 2)
-            is_singular = np.linalg.det(metrics) <= 0
-            metrics[is_singular] = np.eye(dimension)
+            metrics[np.linalg.det(metrics) <= 0] = np.eye(dimension)  # at a pole
             steps = np.linalg.solve(metrics, slopes @ misses[:, :, None])[:, :, 0]
-            parameters[moving] = np.clip(parameters[moving] + steps, low, high)
-            lengths = np.linalg.norm(np.einsum("nd,ndc->nc", steps, slopes), axis=1)
-            moving = moving[is_singular | (lengths > settled_step)]
+            tried = np.clip(parameters[moving] + shares[moving, None] * steps, low, high)
+            reached = model.getValue(dimension, tag, tried.ravel()).reshape(-1, 3)
+            lengths = np.linalg.norm(reached - feet[moving], axis=1)
+            gaps = np.linalg.norm(points[moving] - reached, axis=1)
+            is_nearer = gaps <= np.linalg.norm(misses, axis=1)
+            parameters[moving[is_nearer]] = tried[is_nearer]
+            feet[moving[is_nearer]] = reached[is_nearer]
+            shares[moving[~is_nearer]] /= 2
+            moving = moving[lengths > settled_step]
             if not len(moving):
                 break
-        return parameters, moving
+        return feet, parameters
 
     def _samples_of(self, dimension: int, tag: int) -> tuple[Floats, KDTree]:
         """Parameters all over a curve or a patch, and a tree of their points."""

@@ -14,7 +14,7 @@ from fem.errors import ModelError
 from fem.solids.gmsh_meshes import FlatFacets, SizeAt, mesh_surface, millimetre_text
 from fem.solids.kernel import Bench
 from fem.solids.orienting import facing_outward
-from fem.solids.patch_points import parameters_over, patches_of_curves, size_of, wraps_widely
+from fem.solids.patch_points import parameters_over, patches_of_curves, size_of, wrapping_radius
 from fem.solids.survey import CadEdge, Patch, Survey, slip_velocities
 from fem.solids.triangle_rays import first_hits
 
@@ -24,7 +24,6 @@ _SIDES_IN_A_CIRCLE = 20  # of the triangles, which serve for pictures and for ro
 _LONGEST_SIDE = 1 / 6  # of the solid's size
 _SHORTEST_SIDE = 1 / 50  # the same: curvature alone asks for no smaller triangle
 _FEWEST_SIDES_IN_A_CIRCLE = 7  # round a small hole, whose triangles are shorter than that
-_SIDE_AT_A_TIP = 1e-4  # of the solid's size: the least of all, as a cone's radius falls to nothing
 _ALONG_AN_EDGE = np.linspace(0.03, 0.97, 9)
 _SURFACE_SAMPLES = 24
 _RAYS_FROM_A_PATCH = 9
@@ -70,17 +69,17 @@ def survey(bench: Bench, brep: bytes) -> Survey:
 def _sizes_of_triangles(model: Any) -> SizeAt:
     """Sizes that show each round face as round, yet spend few triangles on small fillets."""
     size = size_of(model)
-    wide = {(2, tag) for _, tag in model.getEntities(2) if wraps_widely(model, tag)}
+    radii = {(2, tag): wrapping_radius(model, tag) for _, tag in model.getEntities(2)}
     for tag, patches in patches_of_curves(model).items():
-        if any((2, index + 1) in wide for index in patches):
-            wide.add((1, tag))
+        radii[1, tag] = min((radii[2, index + 1] for index in patches), default=math.inf)
+    shortest = {
+        entity: min(_SHORTEST_SIDE * size, math.tau * radius / _FEWEST_SIDES_IN_A_CIRCLE)
+        for entity, radius in radii.items()
+    }
 
     def side(dimension: int, tag: int, x: float, y: float, z: float, by_curvature: float) -> float:
-        shortest = _SHORTEST_SIDE * size
-        if (dimension, tag) in wide:
-            widest = by_curvature * _SIDES_IN_A_CIRCLE / _FEWEST_SIDES_IN_A_CIRCLE
-            shortest = min(shortest, max(widest, _SIDE_AT_A_TIP * size))
-        return min(max(by_curvature, shortest), _LONGEST_SIDE * size)
+        least = shortest.get((dimension, tag), _SHORTEST_SIDE * size)
+        return min(max(by_curvature, least), _LONGEST_SIDE * size)
 
     return side
 
