@@ -1,7 +1,7 @@
 """A mesh of tetrahedra that follows the true faces of a solid.
 
 Its ten-node cells follow them to the second degree. *Corrections*, of the fifth degree, take the
-curved cells the rest of the way: to within about a millionth of a face's radius.
+curved cells the rest of the way: on a round face, to within about 10⁻⁴ of its radius.
 """
 
 from dataclasses import dataclass, field
@@ -26,7 +26,7 @@ class TrueFaces(NamedTuple):
     facets: Indices  # [facet, node]: all that lie on patches, bonds included
     patch_of: Indices  # for each of those
     # How far each facet is off its patch, as a share of its size. It is 0 but where a cell had to
-    # be straightened, lest it turn inside out.
+    # be straightened, lest it turn inside out, or where the patch is too uneven to be followed.
     misfits: Floats
     slips: list[Floats]  # of each patch: the rigid motions (a, ω) that leave it where it is
     corrected_cells: Indices
