@@ -81,12 +81,17 @@ def _picked_solid(model: Any, pick: int) -> int:
         raise RefusedError("it holds no solid; export the part as a solid, not as surfaces")
     if 1 <= pick <= len(solids) or (len(solids) == 1 and not pick):
         return int(solids[pick - 1])
-    listed = "; ".join(
-        f"{n}: {model.occ.getMass(3, tag):,.6g} mm³ round"
-        f" {_text(model.occ.getCenterOfMass(3, tag))}"
-        for n, tag in enumerate(solids[:_MOST_LISTED], start=1)
-    )
+    listed = listed_solids(model)
     raise RefusedError(f"it holds {len(solids)} solids; choose one, as with pick = 1 ({listed})")
+
+
+def listed_solids(model: Any) -> str:
+    """The first few solids of gmsh's model, each with its number, its volume and its centre."""
+    return "; ".join(
+        f"{number}: {model.occ.getMass(3, tag):,.6g} mm³ round"
+        f" {_text(model.occ.getCenterOfMass(3, tag))}"
+        for number, (_, tag) in enumerate(model.getEntities(3)[:_MOST_LISTED], start=1)
+    )
 
 
 class _Solid:
