@@ -18,7 +18,7 @@ from fem.physics.model import BoundaryLoad, Model
 from fem.readouts.kinds import LineStress, PeakStress, PointStress, WorstLine
 from fem.readouts.singular_edges import SingularPlace, singular_places
 from fem.readouts.solid_reader import SolidReader
-from fem.solids.meshing import TooManyCellsError
+from fem.solids.gmsh_meshes import TooManyCellsError
 from fem.solids.solid import DrawnSolid, SolidSeed
 
 # The sizes of the first mesh's cells, where a stress is read.
