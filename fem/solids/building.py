@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fem.arrays import Floats
-from fem.drawings.step_child import MOST_FACES
+from fem.drawings.step_child import MOST_FACES, listed_solids
 from fem.errors import ModelError
 from fem.solids import primitives
 from fem.solids.gmsh_meshes import millimetre_text
@@ -24,7 +24,6 @@ Entity = tuple[int, int]  # as gmsh has it: a dimension and a tag
 
 _ON_A_PATCH = 1e-6  # of the solid's size: a point that is nearer lies on the patch
 _SAME_VOLUME = 1e-9  # the share by which a step must change the volume to have done anything
-_MOST_LISTED = 12  # solids, in a message
 
 
 class Source(NamedTuple):
@@ -127,15 +126,6 @@ def bonded(bench: Bench, breps: Sequence[bytes]) -> Built:
         gaps = [np.linalg.norm(centres - mark, axis=1).min() for centres in centres_by_part]
         part_of_volumes.append(int(np.argmin(gaps)))
     return _traced(bench, brep, breps)._replace(part_of_volumes=part_of_volumes)
-
-
-def listed_solids(model: Any) -> str:
-    """The first few solids of a model, each with its number, its volume and its centre."""
-    return "; ".join(
-        f"{number}: {model.occ.getMass(3, tag):,.6g} mm³ round"
-        f" {millimetre_text(model.occ.getCenterOfMass(3, tag))}"
-        for number, (_, tag) in enumerate(model.getEntities(3)[:_MOST_LISTED], start=1)
-    )
 
 
 def _apply(occ: Any, step: ShapeStep, volumes: list[Entity], millimetre: float) -> list[Entity]:

@@ -1,7 +1,7 @@
 """The size of cell that is wanted at each point of a solid. This runs in the child of `kernel.py`.
 
-Lengths are in millimetres. A *seed* is a row of x, y, z, the size of cell wanted there, and the reach
-within which it holds. A *read* patch is one on which a peak is sought.
+Lengths are in millimetres. A *seed* is a row of x, y, z, the size of cell wanted there, and the
+reach within which it holds. A *read* patch is one on which a peak is sought.
 """
 
 import math
@@ -30,6 +30,7 @@ _LEAST_ON_A_READ_PATCH = 1 / 2000  # of the solid's size
 _LEAST_RADIUS = 1 / 4  # of a patch's typical one: toward a cone's tip, it would shrink to nothing
 # A chord h bulges by h² / 8r. With h² this times r t, the two sides of a wall t stay apart.
 _IN_A_CURVED_WALL = 4.5
+_ROUND_A_SHAFT = 4  # with h² this times r R, a facet stays on a fillet r that rings a radius R
 _LEAST_IN_A_WALL = 1 / 15  # of its radius: a wall may thin out to nothing
 # Each seed on the border of a read patch costs about twenty cells. Along a fillet the stress
 # changes slowly, so where more would be needed they are spaced more widely, up to a limit.
@@ -41,14 +42,15 @@ _MOST_SEEDS_ON_A_CURVE = 150
 class CellSizes:
     """The sizes for one solid, which are made finer wherever a try to mesh it goes wrong.
 
-    `wide_patches` are those whose curvature counts in full. `factor` is on all sizes but the seeds'.
+    `factor` is on all sizes but those of the seeds. Unless `is_stretched`, a narrow patch gets
+    facets that are no longer than its radius.
     """
 
     def __init__(
         self, model: Any, patches: Sequence[Patch], seeds: Floats, read_patches: Collection[int]
     ) -> None:
         self.patches = patches
-        self.wide_patches: set[int] = set()
+        self.is_stretched = True
         self.factor = 1.0
         self._solid_size = size_of(model)
         area = sum(patch.area for patch in patches)
@@ -58,8 +60,8 @@ class CellSizes:
             for patch in patches
         ]
         self._widest = [
-            wrapping_radius(model, tag) * math.tau / SIDES_IN_A_CIRCLE
-            for _, tag in model.getEntities(2)
+            _widest_side(patch, wrapping_radius(model, index + 1))
+            for index, patch in enumerate(patches)
         ]
         self._patches_of_curves = patches_of_curves(model)
         self._read_patches = read_patches
@@ -81,6 +83,13 @@ class CellSizes:
             size = min(size, np.maximum(grown, self._seeds[:, 3]).min())
         return size
 
+    def typical_sides(self) -> list[float]:
+        """The size on each patch, but for the seeds."""
+        return [
+            min(self._largest, self._on_patch(index, patch.radius * math.tau / SIDES_IN_A_CIRCLE))
+            for index, patch in enumerate(self.patches)
+        ]
+
     def add_seeds(self, places: Floats, sizes: Floats | float) -> None:
         """Ask for those sizes at those places, and for half a size round each."""
         wanted = np.broadcast_to(sizes, len(places))
@@ -95,14 +104,14 @@ class CellSizes:
         patch = self.patches[index]
         size = max(self._stretches[index] * curved, _ON_A_NARROW_PATCH * self._solid_size)
         size = min(size, max(curved, self._widest[index]))
-        if index in self.wide_patches:
+        if not self.is_stretched:
             size = min(size, max(curved, _LEAST_RADIUS * patch.radius))
         if index in self._read_patches:
             least = _LEAST_ON_A_READ_PATCH * self._solid_size
             if patch.kind == "cone":
                 least = max(least, _LEAST_RADIUS * patch.radius)
             size = min(size, max(self._on_read_patches * curved, least))
-        if patch.kind != "plane":
+        if patch.kind != "plane" and patch.wall < patch.radius:  # or no facet could bulge through
             radius = max(curved * SIDES_IN_A_CIRCLE / math.tau, _LEAST_RADIUS * patch.radius)
             in_wall = math.sqrt(_IN_A_CURVED_WALL * radius * patch.wall)
             size = min(size, max(in_wall, _LEAST_IN_A_WALL * radius))
@@ -126,3 +135,9 @@ class CellSizes:
             low, high = model.getParametrizationBounds(1, tag)
             parameters = low + (np.arange(count) + 0.5) / count * (high - low)
             self.add_seeds(model.getValue(1, tag, parameters).reshape(-1, 3), spacing * size)
+
+
+def _widest_side(patch: Patch, wrapping: float) -> float:
+    """The longest that a facet may be, on a patch that has that `wrapping_radius`."""
+    in_a_circle = wrapping * math.tau / SIDES_IN_A_CIRCLE
+    return min(in_a_circle, math.sqrt(_ROUND_A_SHAFT * patch.radius * wrapping))

@@ -132,7 +132,7 @@ def _on_arcs(ends: Floats, middles: Floats) -> Floats:
 
 
 def _curved_facets(mesh: QuadraticCells, cells: Indices) -> tuple[Indices, Indices, Indices]:
-    """Each facet of the cells on a curved patch: its cell, and its numbers there and in the mesh."""
+    """Each facet on a curved patch: which of the cells has it, its number there, and its own."""
     known_keys = pair_keys(mesh.facets[mesh.is_curved_facet, 3:], len(mesh.points))
     order = np.argsort(known_keys)
     keys = pair_keys(cells[:, TETRAHEDRON.facet_middles], len(mesh.points))

@@ -27,9 +27,7 @@ from fem.solids.survey import Patch
 _NO_VOLUME = 1e-9  # of a cell's longest edge cubed
 _NO_MISFIT = 3e-4  # of a facet's size: a sound one that spans a quarter circle is off by less
 _ACROSS_A_WALL = -0.7  # the cosine between the normals at an edge's ends is less, if it crosses one
-_SLIDING_ON_A_CURVED_PATCH = (
-    0.3  # of the freedom on a plane: it has to be put back afterwards
-)
+_SLIDING_ON_A_CURVED_PATCH = 0.3  # of the freedom on a plane: it has to be put back afterwards
 _LEAST_RATIO = 0.02  # of the least determinant in a ten-node cell to the greatest
 _CHECKED_DEGREE = 6  # at whose nodes that ratio is found
 _STRAIGHTENING = 0.85  # of its bulge, that an inverted cell keeps in each round

@@ -3,7 +3,8 @@
 This runs in the child of `kernel.py`, and lengths are in millimetres.
 """
 
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,10 @@ from fem.errors import ModelError
 # that the curvature there would give.
 SizeAt = Callable[[int, int, float, float, float, float], float]
 
+MOST_CELLS = 10_000  # with more, the third degree of a study would not fit 6 GB
+
+# Far more triangles than any mesh within that limit has, so that a rough count can refuse a solid.
+_HOPELESS_TRIANGLES = 30_000
 _LINE = 1  # gmsh's numbers for its types of element
 _TRIANGLE = 2
 _TETRAHEDRON = 4
@@ -45,6 +50,19 @@ class UnfilledError(UnmeshedError):
         return type(self), (self.place,)  # for the pickle in which it leaves the child
 
 
+class TooManyCellsError(ModelError):
+    """A mesh would pass `MOST_CELLS`."""
+
+    @classmethod
+    def near(cls, place: Iterable[float]) -> "TooManyCellsError":
+        """The error, with a place at which the cells crowd."""
+        return cls(
+            f"even its coarsest mesh would pass the limit of {MOST_CELLS:,} elements; many are"
+            f" near {millimetre_text(place)}. Suppress small holes and fillets that are far from"
+            " what is read, or model a half, a quarter or a shorter length"
+        )
+
+
 class FlatFacets(NamedTuple):
     """The mesh of a surface. Its nodes are numbered by gmsh's tags, less 1."""
 
@@ -52,6 +70,14 @@ class FlatFacets(NamedTuple):
     triangles: Indices  # [triangle, corner]: anticlockwise about OpenCASCADE's normal
     patch_of: Indices  # for each triangle, counted from 0
     curves: dict[int, Indices]  # by tag: [piece, end], in the curve's own direction
+
+
+def refuse_hopeless_surface(model: Any, sides: Sequence[float]) -> None:
+    """Refuse a surface that gmsh would take minutes over, from the typical side on each patch."""
+    areas = np.abs([model.occ.getMass(*patch) for patch in model.getEntities(2)])
+    counts = areas / (math.sqrt(3) / 4 * np.square(sides))
+    if counts.sum() > _HOPELESS_TRIANGLES:
+        raise TooManyCellsError.near(model.occ.getCenterOfMass(2, int(counts.argmax()) + 1))
 
 
 def mesh_surface(gmsh: Any, sides_in_a_circle: float, size_at: SizeAt) -> FlatFacets:

@@ -11,38 +11,34 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from fem.arrays import Floats
-from fem.errors import ModelError
 from fem.mesh.tetrahedra import SolidMesh
 from fem.solids.cell_sizes import SIDES_IN_A_CIRCLE, CellSizes
 from fem.solids.curving import curved_mesh
 from fem.solids.gmsh_meshes import (
+    MOST_CELLS,
     FlatFacets,
+    TooManyCellsError,
     UnfilledError,
     UnmeshedError,
     mesh_surface,
     mesh_volume,
-    millimetre_text,
+    refuse_hopeless_surface,
     surface_of,
 )
 from fem.solids.kernel import Bench
 from fem.solids.projecting import Projector
 from fem.solids.survey import Patch
 
-MOST_CELLS = 10_000  # with more, the third degree of a study would not fit 6 GB
-
 _MOST_FACETS = 15_000  # a surface with more has too many cells, and is not filled
-_NEAR_A_CORNER = 0.1  # of a facet's side: the normal is taken there, since a cone's tip has none
-_MOST_TURN = math.radians(85)  # of the surface, between those two places of one side
+_NEAR_A_CORNER = 0.01  # of a facet's side: the normal is taken there, since a cone's tip has none
+_MOST_TURN = math.radians(105)  # of the surface, between those two places of one side
 _MOST_SURFACE_TRIES = 3  # for facets that turn by more
 _MOST_TRIES = 8
 _MOST_MENDS = 1  # of those, for cells that had to be straightened: some always must, at a cusp
 _BAD_MISFIT = 0.03  # of a facet's size
 _FINER = 0.6  # the factor on the size, wherever a try went wrong
 _SHRINKING_OF_ALL = 0.75  # the same, where the place is not known
-
-
-class TooManyCellsError(ModelError):
-    """A mesh would pass `MOST_CELLS`."""
+_LEAST_STRETCHED_FACTOR = 0.5  # after three failures, narrow patches get short facets too
 
 
 def mesh_solid(
@@ -74,6 +70,7 @@ def _mesh_by_tries(
 ) -> SolidMesh:
     projector = Projector(bench.holding(brep).model)
     sizes = CellSizes(bench.gmsh.model, patches, seeds, read_patches)
+    refuse_hopeless_surface(bench.gmsh.model, sizes.typical_sides())
     meshes: list[SolidMesh] = []
     fault: UnmeshedError = UnfilledError()
     for number in range(_MOST_TRIES):
@@ -85,7 +82,9 @@ def _mesh_by_tries(
             cells = mesh_volume(bench.gmsh)
             facets = surface_of(bench.gmsh.model)
             _require_few(facets.points[np.vstack(cells)], MOST_CELLS)
-            meshes.append(curved_mesh(projector, facets, cells, patches))
+            mesh = curved_mesh(projector, facets, cells, patches)
+            _require_few(mesh.points[mesh.cells], MOST_CELLS)
+            meshes.append(mesh)
         except TooManyCellsError:
             if meshes:
                 break
@@ -110,11 +109,7 @@ def _require_few(corners: Floats, most: int) -> None:
         extents = np.ptp(corners, axis=1).max(axis=1)
         smallest = corners[np.argsort(extents)[: len(corners) // 10]].mean(axis=1)
         typical = np.linalg.norm(smallest - np.median(smallest, axis=0), axis=1).argmin()
-        raise TooManyCellsError(
-            f"even its coarsest mesh would pass the limit of {MOST_CELLS:,} elements; many are"
-            f" near {millimetre_text(smallest[typical])}. Suppress small holes and fillets that"
-            " are far from what is read, or model a half or a quarter"
-        )
+        raise TooManyCellsError.near(smallest[typical])
 
 
 def _refine_overbent(projector: Projector, facets: FlatFacets, sizes: CellSizes) -> bool:
@@ -132,19 +127,16 @@ def _refine_overbent(projector: Projector, facets: FlatFacets, sizes: CellSizes)
         chords = np.linalg.norm(corners - following, axis=2)
         if patch.kind == "cone":  # round its tip, small facets turn as far as large ones
             is_overbent &= chords > patch.radius / 2
-        if not is_overbent.any():
-            continue
-        has_any = True
-        if index in sizes.wide_patches:
+        if is_overbent.any():
+            has_any = True
             sizes.add_seeds(((corners + following) / 2)[is_overbent], _FINER * chords[is_overbent])
-        sizes.wide_patches.add(index)
     return has_any
 
 
 def _refine_after(error: UnmeshedError, sizes: CellSizes) -> None:
     """Make the next try finer all over, and most where this one failed."""
-    sizes.wide_patches.update(range(len(sizes.patches)))
     sizes.factor *= _SHRINKING_OF_ALL
+    sizes.is_stretched = sizes.factor > _LEAST_STRETCHED_FACTOR
     if error.place is not None:
         sizes.add_seeds(error.place[None], _FINER * sizes.at(3, 0, *error.place, math.inf))
 

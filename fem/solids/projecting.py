@@ -1,7 +1,8 @@
 """Moves points to the nearest place on a curve or a patch. This runs in the child of `kernel.py`.
 
 OpenCASCADE does that quickly on a line, a circle, a cylinder and their like. On a long spline it
-takes milliseconds for each point, so there Newton's method starts from the nearest of many samples.
+takes milliseconds for each point, and on a thin ring of a torus it may give a point on the far
+side. So on those, Newton's method starts from the nearest of many samples.
 """
 
 from typing import Any
@@ -12,7 +13,7 @@ from scipy.spatial import KDTree
 from fem.arrays import Floats, Indices
 from fem.solids.patch_points import parameters_over
 
-_SIMPLE_KINDS = {"Line", "Circle", "Ellipse", "Plane", "Cylinder", "Cone", "Sphere", "Torus"}
+_SIMPLE_KINDS = {"Line", "Circle", "Ellipse", "Plane", "Cylinder", "Cone", "Sphere"}
 _SAMPLES_ON_A_CURVE = 200
 _SAMPLES_ON_A_PATCH = 1000
 _MOST_ITERATIONS = 15

@@ -9,9 +9,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fem.arrays import Floats, Indices
+from fem.arrays import Flags, Floats, Indices
 from fem.errors import ModelError
-from fem.solids.gmsh_meshes import FlatFacets, SizeAt, mesh_surface, millimetre_text
+from fem.solids.gmsh_meshes import (
+    FlatFacets,
+    SizeAt,
+    mesh_surface,
+    millimetre_text,
+    refuse_hopeless_surface,
+)
 from fem.solids.kernel import Bench
 from fem.solids.orienting import facing_outward
 from fem.solids.patch_points import parameters_over, patches_of_curves, size_of, wrapping_radius
@@ -32,6 +38,7 @@ _FOLDED = math.radians(179)  # two patches that turn by more are the lips of a c
 _ON_THE_AXIS = 1e-6  # of a unit slip: a point that moves less is on its axis
 _LEAST_CURVATURE = 1e-12  # for each millimetre: it keeps a curved patch's radius finite
 _SAME_CURVATURE = 1e-3  # of a patch's greatest
+_WIDEST_GAP = 2e-3  # of the solid's size: between a curve and a patch or a vertex of its own
 _FACING = 0.8  # the cosine within which two surfaces are the two sides of a wall
 
 
@@ -57,7 +64,7 @@ def survey(bench: Bench, brep: bytes) -> Survey:
     facets = facing_outward(model, facets, is_outer)
 
     samples = [_samples_of(model, tag) for tag in tags]
-    patches = [_patch(model, tag, facets, samples[tag - 1], volumes_of[tag - 1]) for tag in tags]
+    patches = [_patch(model, tag, facets, samples[tag - 1], volumes_of) for tag in tags]
     edges = []
     for tag in facets.curves:
         if edge := _edge(model, tag, facets, patches, samples):
@@ -72,13 +79,11 @@ def _sizes_of_triangles(model: Any) -> SizeAt:
     radii = {(2, tag): wrapping_radius(model, tag) for _, tag in model.getEntities(2)}
     for tag, patches in patches_of_curves(model).items():
         radii[1, tag] = min((radii[2, index + 1] for index in patches), default=math.inf)
-    shortest = {
-        entity: min(_SHORTEST_SIDE * size, math.tau * radius / _FEWEST_SIDES_IN_A_CIRCLE)
-        for entity, radius in radii.items()
-    }
+    widest = {key: math.tau * radius / _FEWEST_SIDES_IN_A_CIRCLE for key, radius in radii.items()}
+    refuse_hopeless_surface(model, [widest[patch] for patch in model.getEntities(2)])
 
     def side(dimension: int, tag: int, x: float, y: float, z: float, by_curvature: float) -> float:
-        least = shortest.get((dimension, tag), _SHORTEST_SIDE * size)
+        least = min(_SHORTEST_SIDE * size, widest.get((dimension, tag), math.inf))
         return min(max(by_curvature, least), _LONGEST_SIDE * size)
 
     return side
@@ -124,7 +129,7 @@ def _patch(
     tag: int,
     facets: FlatFacets,
     samples: _Samples,
-    volumes: tuple[int, ...],
+    volumes_of: list[tuple[int, ...]],
 ) -> Patch:
     slips = _slips(samples)
     kind = model.getType(2, tag).lower()
@@ -141,14 +146,15 @@ def _patch(
         is_hollow = bool(np.median(_mean_curvatures(model, tag, parameters)) > 0)
         curvature = np.median(np.abs(model.getCurvature(2, tag, parameters)))
         radius = 1 / max(float(curvature), _LEAST_CURVATURE)
+    is_bond = np.array([len(volumes) > 1 for volumes in volumes_of])
     return Patch(
         kind=kind,
         area=abs(model.occ.getMass(2, tag)),
         centre=np.array(model.occ.getCenterOfMass(2, tag)),
-        volumes=volumes,
+        volumes=volumes_of[tag - 1],
         slips=slips,
         radius=radius,
-        wall=_wall(model, tag - 1, starts, parameters, facets),
+        wall=_wall(model, tag - 1, starts, parameters, facets, is_bond),
         is_hollow=is_hollow,
     )
 
@@ -181,7 +187,9 @@ def _area_vectors(corners: Floats) -> Floats:
     return np.asarray(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) / 2)
 
 
-def _wall(model: Any, index: int, starts: Floats, parameters: Floats, facets: FlatFacets) -> float:
+def _wall(
+    model: Any, index: int, starts: Floats, parameters: Floats, facets: FlatFacets, is_bond: Flags
+) -> float:
     """A patch's distance from the surface that faces it on either side, from its `_ray_starts`."""
     normals = model.getNormal(index + 1, parameters).reshape(-1, 3)
     is_other = facets.patch_of != index
@@ -189,11 +197,13 @@ def _wall(model: Any, index: int, starts: Floats, parameters: Floats, facets: Fl
         return math.inf
     corners = facets.points[facets.triangles[is_other]]
     depths = np.full(len(starts), math.inf)
-    for ray, hit in enumerate(first_hits(starts, normals, corners, _FACING)):
-        if hit >= 0:  # the triangle only shows which patch it is: it may be off by a thin wall
-            tag = int(facets.patch_of[is_other][hit]) + 1
-            foot, _ = model.getClosestPoint(2, tag, starts[ray])
-            depths[ray] = np.linalg.norm(foot - starts[ray]) if len(foot) else math.inf
+    is_two_sided = is_bond[facets.patch_of[is_other]] | is_bond[index]
+    hits, places = first_hits(starts, normals, corners, _FACING, is_two_sided)
+    for ray in np.flatnonzero(hits >= 0):
+        # The flat triangle may be off its patch by as much as a thin wall.
+        foot, _ = model.getClosestPoint(2, facets.patch_of[is_other][hits[ray]] + 1, places[ray])
+        if len(foot):
+            depths[ray] = abs((foot - starts[ray]) @ normals[ray])
     return float(np.sort(depths)[len(depths) // 3])
 
 
@@ -226,6 +236,15 @@ def _edge(
         for index, on_patch in zip(touching, on_patches, strict=True)
     ]
 
+    on_surfaces = [
+        model.getValue(2, index + 1, on_patch).reshape(-1, 3)
+        for index, on_patch in zip(touching, on_patches, strict=True)
+    ]
+    polyline = facets.points[facets.curves[tag]]
+    curve_ends = model.getValue(1, tag, [*low, *high]).reshape(-1, 3)
+    _require_no_gap(np.array(on_surfaces), points, facets)
+    _require_no_gap(curve_ends[None], polyline[[0, -1], [0, 1]], facets)
+
     angles = np.full(len(points), math.pi if outer else math.tau)
     joins_one_surface = False
     if len(outer) == 2:
@@ -245,13 +264,26 @@ def _edge(
         tag=tag,
         patches=tuple(touching),
         ends=tuple(int(end) for end in ends),
-        polyline=facets.points[facets.curves[tag]],
+        polyline=polyline,
         points=points,
         tangents=tangents,
         normals=np.array(normals),
         angles=angles,
         joins_one_surface=joins_one_surface,
     )
+
+
+def _require_no_gap(found: Floats, wanted: Floats, facets: FlatFacets) -> None:
+    """Refuse points [set, point, 3] that are far from those where they belong, [point, 3].
+
+    OpenCASCADE reads such a file without a word, and widens its tolerance to bridge the gap.
+    """
+    gaps = np.linalg.norm(found - wanted, axis=2).max(axis=0)
+    if gaps.max() > _WIDEST_GAP * np.ptp(facets.points, axis=0).max():
+        raise ModelError(
+            f"it is damaged, as its faces and edges miss each other by {gaps.max():.3g} mm at"
+            f" {millimetre_text(wanted[gaps.argmax()])}; repair it, and export it again"
+        )
 
 
 def _curve_alike(

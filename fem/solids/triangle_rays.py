@@ -2,35 +2,40 @@
 
 import numpy as np
 
-from fem.arrays import Floats, Indices
+from fem.arrays import Flags, Floats, Indices
 
 _ON_A_SIDE = 1e-9  # a line that misses a triangle by this share of it still hits it
 
 
-def first_hits(starts: Floats, directions: Floats, corners: Floats, facing: float) -> Indices:
-    """The nearest triangle on each line, forward or backward; -1 if it meets none.
+def first_hits(
+    starts: Floats, directions: Floats, corners: Floats, facing: float, is_two_sided: Flags
+) -> tuple[Indices, Floats]:
+    """The nearest triangle on each line, forward or backward, or -1; and the point where it is hit.
 
-    Only a triangle counts whose normal has a cosine of over `facing` with the line, in size.
-    The test is that of Möller and Trumbore (1997).
+    Only a triangle counts whose normal points against the line, with a cosine of over `facing`;
+    or either way, if it is flagged as two-sided. The test is that of Möller and Trumbore (1997).
     """
     first = corners[:, 1] - corners[:, 0]
     second = corners[:, 2] - corners[:, 0]
     normals = np.cross(first, second)
     sizes = np.linalg.norm(normals, axis=1)
     hits = np.full(len(starts), -1)
+    places = starts.copy()
     for ray, (start, direction) in enumerate(zip(starts, directions, strict=True)):
         slopes = normals @ direction
-        faced = np.flatnonzero(np.abs(slopes) > facing * sizes)
+        faced = np.flatnonzero(np.where(is_two_sided, np.abs(slopes), -slopes) > facing * sizes)
         offsets = corners[faced, 0] - start
         moments = np.cross(offsets, direction) / slopes[faced, None]
         along_first = np.einsum("nc,nc->n", moments, second[faced])
         along_second = -np.einsum("nc,nc->n", moments, first[faced])
         depths = np.minimum(np.minimum(along_first, along_second), 1 - along_first - along_second)
-        distances = np.abs(np.einsum("nc,nc->n", offsets, normals[faced]) / slopes[faced])
+        distances = np.einsum("nc,nc->n", offsets, normals[faced]) / slopes[faced]
         distances[depths < -_ON_A_SIDE] = np.inf
         if np.isfinite(distances).any():
-            hits[ray] = faced[distances.argmin()]
-    return hits
+            nearest = np.abs(distances).argmin()
+            hits[ray] = faced[nearest]
+            places[ray] += distances[nearest] * direction
+    return hits, places
 
 
 def least_distances(point: Floats, corners: Floats) -> Floats:
