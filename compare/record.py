@@ -34,6 +34,7 @@ Origin = Literal["given", "default", "derived", "assumed"]
 Sense = Literal["demand", "capacity", "neither"]
 Topic = Literal["hand", "model", "fields", "comparison"]
 XY = tuple[float, float]
+XYZ = tuple[float, float, float]
 FileName = Annotated[str, Field(pattern=r"^\w[\w.-]*$")]  # never a path
 
 
@@ -231,10 +232,27 @@ class Plot(Exhibit):
     """Whether the band between the lowest and the highest series is filled."""
 
 
+class SolidView(Frozen):
+    """What the picture of a solid's surface looks at, and what it marks."""
+
+    focus: XYZ | None = None
+    """The hot spot."""
+    reach: float = Field(default=1.0, gt=0)
+    """How far a close-up reaches each way from the focus."""
+    points: dict[str, XYZ] = {}
+    """Read-out points, by label."""
+    lines: dict[str, tuple[XYZ, XYZ]] = {}
+    """The two ends of each line that is read, by label."""
+
+
 class Picture(Exhibit):
     """A picture of the FE mesh or of a field on it: which file to draw, and how."""
 
-    view: Literal["mesh", "section", "cutaway", "column", "solid", "whole", "deformed"]
+    view: Literal[
+        "mesh", "section", "cutaway", "column", "solid", "whole", "deformed",
+        "surface", "surface-mesh", "close-up", "displaced",
+    ]  # fmt: skip
+    """The last four are of a solid's surface, and have `solid`."""
     file: FileName
     """The .vtu file, beside results.json."""
     array: str = "von_mises"
@@ -252,6 +270,7 @@ class Picture(Exhibit):
     """The two ends of each line that is marked, by label."""
     colour_limit: float | None = None
     """The top of the colour bar, where the field itself has no finite peak."""
+    solid: SolidView | None = None
 
 
 class Shape(Frozen):
@@ -301,6 +320,40 @@ class SupportMark(Frozen):
     size: float
 
 
+class SketchedFace(Frozen):
+    """One face in the sketch of a solid, as flat triangles."""
+
+    number: int
+    points: str
+    """The x, y and z of each point, with spaces between: so they take one line of the file."""
+    triangles: str
+    """Likewise the three corners of each triangle, counted from 0, and anticlockwise."""
+    fill: Literal["part", "other", "loaded", "held", "read"] = "part"
+    label: str = ""
+    """Its number with its names and with what acts on it, if it has any."""
+
+
+class SolidMark(Frozen):
+    """A load, a support, a read-out or a dimension in the sketch of a solid."""
+
+    kind: Literal[
+        "force", "vector", "moment", "axis", "support", "held line", "read-out", "dimension"
+    ]
+    """A force is a set of arrows on a face. A vector, such as gravity, is one that stands free."""
+    points: list[XYZ] = Field(min_length=1)
+    """The tail and the tip of each arrow, or the two ends of each line; or else single points."""
+    label: str = ""
+
+
+class SolidSketch(Frozen):
+    """The surface of a solid, with what acts on it. The picture shows it from several sides."""
+
+    faces: list[SketchedFace]
+    marks: list[SolidMark]
+    numbers_every_face: bool = False
+    """Whether a face that is too small to hold its number gets that on a leader."""
+
+
 class Sketch(Frozen):
     """A line drawing of the part, with its dimensions, loads and supports.
 
@@ -317,6 +370,8 @@ class Sketch(Frozen):
     has_axis: bool = True
     places_labels: bool = False
     """Whether the picture finds each callout's place, whatever its `at`."""
+    solid: SolidSketch | None = None
+    """A part that is neither round nor flat. The lists above are then empty."""
 
 
 class CaseResult(Frozen):
