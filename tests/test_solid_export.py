@@ -100,7 +100,7 @@ def coarse(monkeypatch):
 
 def test_cut_cells_meet_face_to_face_on_the_true_faces():
     pieces = Pieces.of(
-        problem_of(case_of(LUG, [{"on": "tip", "x_force": "1 N"}], CLAMPED)).model.mesh
+        problem_of(case_of(LUG, [{"on": "hole", "x_force": "1 N"}], CLAMPED)).model.mesh
     )
     pieces = pieces.cut_to(np.where(pieces.centres[:, 0] > 18, 4.0, np.inf))
     mesh = right_handed(pieces.mesh())

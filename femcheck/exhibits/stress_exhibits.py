@@ -6,7 +6,7 @@ are imported only where they are used, so that the command starts quickly.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 from compare.record import Column, Picture, Plot, Series, Table
@@ -38,6 +38,8 @@ _COLOUR_LIMIT_IN_WORDS = (
 
 def elements_in_words(result: "Result") -> str:
     """Name the kind and the degree of a result's finite elements, for the report."""
+    if result.space.mesh.is_solid:
+        return f"tetrahedra with curved faces, of degree {result.space.degree}"
     return (
         f"{result.body.kinematics.name} triangles with curved sides, of degree"
         f" {result.space.degree}"
@@ -81,7 +83,7 @@ def section_pictures(
     plain = Picture(
         title=f"{stress_name[0].upper()}{stress_name[1:]} on the section",
         topic="fields",
-        caption=f"{_points_in_words(points or {}, inputs)} {limit_caption}".strip(),
+        caption=f"{points_in_words(points or {}, inputs)} {limit_caption}".strip(),
         array=array,
         view="section",
         file="section",
@@ -114,7 +116,7 @@ def section_pictures(
     }
 
 
-def _points_in_words(points: "dict[str, Point]", inputs: Inputs) -> str:
+def points_in_words(points: "Mapping[str, Point]", inputs: Inputs) -> str:
     """List the first few marked points for a caption; "" if there are none."""
     from fem.geometry.outline import point_text
 
