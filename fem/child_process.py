@@ -21,7 +21,7 @@ import threading
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 _CALL_SERVE = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]);"
@@ -36,6 +36,12 @@ class ChildEndedError(Exception):
         super().__init__(f"the child process ended with the status {status}")
         self.status = status
         self.has_timed_out = has_timed_out
+
+
+class _ProgressMessage(NamedTuple):
+    """What a child is doing now, which it sends ahead of its answer."""
+
+    text: str
 
 
 def serve_program(module: str, arguments: Sequence[str] = ()) -> list[str]:
@@ -90,10 +96,16 @@ def start_with_pipes(
     )
 
 
-def ask_child(child: subprocess.Popen[bytes], request: object, time_limit: float) -> Any:
+def ask_child(
+    child: subprocess.Popen[bytes],
+    request: object,
+    time_limit: float,
+    progress: Callable[[str], None] = lambda _: None,
+) -> Any:
     """Send a request to a child that runs `answer_requests`, and return its answer.
 
     If it crashes, or takes over `time_limit` seconds, it is ended, and a ChildEndedError is raised.
+    `progress` is given each message that the child sends before its answer.
     """
     assert child.stdin is not None
     assert child.stdout is not None
@@ -109,7 +121,9 @@ def ask_child(child: subprocess.Popen[bytes], request: object, time_limit: float
         timer.start()
         pickle.dump(request, child.stdin)
         child.stdin.flush()
-        return pickle.load(child.stdout)
+        while isinstance(reply := pickle.load(child.stdout), _ProgressMessage):
+            progress(reply.text)
+        return reply
     except (EOFError, OSError, pickle.UnpicklingError):
         raise ChildEndedError(kill_and_close(child), timed_out.is_set()) from None
     finally:
@@ -121,6 +135,11 @@ def answer_requests(answer: Callable[[Any], object]) -> None:
 
     The child ends as soon as its parent does, even in the middle of a request.
     """
+    answer_requests_with_progress(lambda request, _: answer(request))
+
+
+def answer_requests_with_progress(answer: Callable[[Any, Callable[[str], None]], object]) -> None:
+    """As `answer_requests`, but `answer` also gets a function by which to tell its progress."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a library prints must not enter the replies
@@ -136,10 +155,13 @@ def answer_requests(answer: Callable[[Any], object]) -> None:
         finally:
             os._exit(0)
 
+    def send(reply: object) -> None:
+        pickle.dump(reply, replies)
+        replies.flush()
+
     threading.Thread(target=listen, daemon=True).start()
     while True:
-        pickle.dump(answer(requests.get()), replies)
-        replies.flush()
+        send(answer(requests.get(), lambda text: send(_ProgressMessage(text))))
 
 
 def kill_and_close(child: subprocess.Popen[bytes]) -> int:

@@ -16,7 +16,7 @@ from fem.readouts.point_stress import STAND_OFF
 from fem.readouts.section_reader import SectionReader
 
 _NEAR = 0.05  # of the mean wall: a corner that is further off is not looked at
-_NOTICEABLE = 0.03  # the share by which twice the distance must change the value
+NOTICEABLE = 0.03  # the share by which twice the distance must change the value
 
 
 class NearCorner(NamedTuple):
@@ -55,6 +55,6 @@ def near_corner(reader: SectionReader, read_out: StressReadOut) -> NearCorner | 
             farther = reader.read(moved).value
         except ModelError:  # that place is outside the part, or on a bond
             continue
-        if abs(farther - found.reading.value) > _NOTICEABLE * found.reading.scale:
+        if abs(farther - found.reading.value) > NOTICEABLE * found.reading.scale:
             return NearCorner((corner_x, corner_y), float(gaps.min()), farther)
     return None

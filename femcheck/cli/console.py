@@ -108,6 +108,8 @@ def progress(case_count: int = 0) -> Iterator[ProgressMeter]:
     columns: list[ProgressColumn] = [bars.SpinnerColumn()]
     if case_count > 1:
         columns += [bars.BarColumn(), bars.MofNCompleteColumn(), bars.TimeRemainingColumn()]
+    else:
+        columns.append(bars.TimeElapsedColumn())
     columns.append(bars.TextColumn("{task.description}", markup=False))
     with bars.Progress(*columns, console=Console(stderr=True), transient=True) as display:
         yield _TerminalMeter(case_count, display)

@@ -34,7 +34,9 @@ Scheduler = Annotated[
 ]
 Timeout = Annotated[
     float | None,
-    typer.Option(metavar="SECONDS", min=0.001, max=1e6, help="For one case. Default: 600."),
+    typer.Option(
+        metavar="SECONDS", min=0.001, max=1e6, help="For one case. Default: 600; a solid, 1800."
+    ),
 ]
 Vary = Annotated[
     list[str] | None,

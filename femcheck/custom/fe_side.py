@@ -35,7 +35,11 @@ from femcheck.custom.report.section_tables import describe_part
 from femcheck.custom.report.setup_warnings import setup_warnings
 from femcheck.custom.report.solid_field_exhibits import add_solid_pictures
 from femcheck.custom.report.solid_warnings import singular_warnings
-from femcheck.custom.report.solution_warnings import model_warnings, read_out_warnings
+from femcheck.custom.report.solution_warnings import (
+    model_warnings,
+    near_edge_warnings,
+    read_out_warnings,
+)
 from femcheck.custom.tables.parse_model import parse_model
 from femcheck.custom.tables.table_reading import as_named_lines, within
 from femcheck.custom.tables.typed_entries import ModelEntries
@@ -88,6 +92,7 @@ class SectionModel:
                 explanation, setup, outcome, inputs
             )
             explanation.warnings += singular_warnings(setup, outcome)
+            explanation.warnings += near_edge_warnings(setup, solution, inputs)
         else:
             fields = add_section_pictures(
                 explanation, setup, solution, inputs, has_moduli, self.leading

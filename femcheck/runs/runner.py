@@ -18,10 +18,10 @@ from femcheck.cases.draft import Draft
 from femcheck.checks import any_registered
 from femcheck.runs.batch import pools
 from femcheck.runs.batch.job import Job, JobOutcome, file_stems, name_of
+from femcheck.runs.batch.memory import solids_at_once
 from femcheck.runs.batch.resume import FinishedCases
 
-TIMEOUT = 600.0  # seconds for one case
-
+_NO_TIME_LIMIT = 1e6  # seconds
 _HAND_CASES_PER_WORKER = 2000  # fewer hand-only cases do not repay the start of a worker
 _OBJECTS_BETWEEN_COLLECTIONS = 1_000_000  # new objects, in a hand-only run
 
@@ -32,9 +32,9 @@ class Plan:
 
     hand_only: bool = False
     out: Path | None = None  # the output folder; with one, fields are made and finished cases kept
-    jobs: int | None = None  # worker processes; 0 for none, None for one a core
+    jobs: int | None = None  # worker processes; 0 for none, None for one a core, as memory allows
     scheduler: str | None = None  # the address of a Dask cluster to run on
-    timeout: float | None = None  # seconds for one case; None for TIMEOUT
+    timeout: float | None = None  # seconds for one case; None for the usual time of its kind
     is_sweep: bool = False
     resumes: bool = True  # whether finished cases are kept in `out`, and taken from there
 
@@ -76,7 +76,7 @@ def run_drafts(
         jobs = _illustrated_jobs(drafts, plan)
     else:
         jobs = [Job(draft, plan.hand_only) for draft in drafts]
-    with _choose_pool(plan, len(drafts), progress) as pool, _collecting_rarely(plan.hand_only):
+    with _choose_pool(plan, jobs, progress) as pool, _collecting_rarely(plan.hand_only):
         outcomes, reused = _run_jobs(jobs, pool, finished, advance)
         if plan.out and not illustrates_all:
             progress("illustrating the worst cases")
@@ -159,13 +159,16 @@ def _with_its_row(draft: Draft, result: CaseResult) -> CaseResult:
 
 
 def _choose_pool(
-    plan: Plan, case_count: int, progress: Progress
+    plan: Plan, jobs: Sequence[Job], progress: Progress
 ) -> AbstractContextManager[pools.Pool]:
     """The place where the cases run: a cluster, local workers if they pay, or this process.
 
-    In this process, a case has no time limit.
+    A lone case has no time limit, unless it is given one. If it is a solid, it gets a worker all
+    the same: its factorization holds the interpreter, and would freeze the progress and Ctrl-C.
     """
-    timeout = plan.timeout or TIMEOUT
+    timeout = plan.timeout
+    case_count = len(jobs)
+    has_solids = any(job.solves_a_solid for job in jobs)
     if plan.scheduler:
         return pools.cluster(plan.scheduler, timeout)
     worker_count = min(plan.jobs or pools.cores(), case_count)
@@ -173,10 +176,13 @@ def _choose_pool(
         worker_count = min(worker_count, case_count // _HAND_CASES_PER_WORKER)
         needs_workers = worker_count > 1
     else:  # only a case in a worker can be stopped at a time limit
-        needs_workers = case_count > 1 or plan.timeout is not None
-    if needs_workers and plan.jobs != 0:
-        return pools.local_workers(worker_count, timeout)
-    return pools.in_this_process(progress)
+        needs_workers = case_count > 1 or plan.timeout is not None or has_solids
+    if not needs_workers or plan.jobs == 0:
+        return pools.in_this_process(progress)
+    if case_count == 1:
+        timeout = timeout or _NO_TIME_LIMIT
+    most_solids = solids_at_once() if has_solids and plan.jobs is None else None
+    return pools.local_workers(worker_count, timeout, progress, most_solids)
 
 
 @contextmanager

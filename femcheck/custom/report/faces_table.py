@@ -38,13 +38,17 @@ def faces_table(setup: Setup, inputs: Inputs, every_face: bool) -> Table | None:
         names = ", ".join(name for name, members in solid.names.items() if face in members)
         area = float(f"{sum(patch.area for patch in patches):.4g}")
         rows.append([face, names, _kind_in_words(solid, face, patches[0]), area])
-    caption = f"Diameters and places are in {unit}."
+    caption = f"Under kind, lengths are in {unit}."
     if every_face:
         typed_unit = setup.described.places.unit or 1.0  # of the case's plain numbers, in `unit`
         if math.isclose(typed_unit, 1.0):
             columns.append(Column(label="a point on it", unit=unit))
         else:
             columns.append(Column(label="a point on it, as the case types it"))
+            caption += (
+                f" In the points, as in all the case's plain numbers, 1 is {typed_unit:.5g} {unit};"
+                " the key unit in [solid] changes that."
+            )
         for row, middle in zip(rows, face_middles(solid, faces), strict=True):
             row.append(_as_typed(middle, solid.size, typed_unit))
         caption += " To name a face, give its point or its label under faces in [solid]."

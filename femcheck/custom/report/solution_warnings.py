@@ -16,9 +16,12 @@ from fem.readouts.contact_readouts import contact_states_of, sharp_ends
 from fem.readouts.nearness import near_corner
 from fem.readouts.plastic import typical_plastic_strain
 from fem.readouts.section_reader import as_section_reader
+from fem.readouts.solid_nearness import near_edge
+from fem.readouts.solid_reader import SolidReader
 from femcheck.cases.inputs import Inputs
 from femcheck.custom.problem.setup import Setup
 from femcheck.custom.report.model_in_words import value_in_words
+from femcheck.custom.report.solid_warnings import place_in_words
 
 _TEARING_STRAIN = 0.7  # a plastic strain at which many metals have torn
 _DRAWN_GAP = 0.01  # a drawn gap or overlap below this share of a typed interference is rounding
@@ -55,6 +58,21 @@ def read_out_warnings(setup: Setup, solution: Solution, inputs: Inputs) -> list[
                 " Give the corner its real radius, or linearize on a line that ends in the corner."
             )
     return warnings
+
+
+def near_edge_warnings(setup: Setup, solution: Solution, inputs: Inputs) -> Iterator[str]:
+    """Warn of each stress in a solid whose value a singular edge nearby decides."""
+    for name, read_out in setup.stress_read_outs.items():
+        reader = solution.reader_of(name)
+        assert isinstance(reader, SolidReader)
+        if near := near_edge(reader, read_out):
+            here = inputs.with_unit(reader.find(read_out).reading.value, STRESS)
+            yield (
+                f"The read-out {name} is {inputs.with_unit(near.distance, LENGTH)} from"
+                f" {place_in_words(near.place, reader.solid)}, which decides its value: at twice"
+                f" that distance it is {inputs.with_unit(near.farther, STRESS)}, not {here}. Model"
+                " the real radius there, or linearize on a line that ends on that edge."
+            )
 
 
 def model_warnings(setup: Setup, solution: Solution) -> list[str]:

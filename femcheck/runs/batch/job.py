@@ -4,7 +4,7 @@ A job and its outcome hold all that they need, so that they can travel to and fr
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from compare.errors import InputError
@@ -15,6 +15,7 @@ from fem.mesh.gmsh_loader import GmshUnavailableError
 from femcheck.cases.case import typed_setting
 from femcheck.cases.check import Progress
 from femcheck.cases.draft import Draft
+from femcheck.cases.inputs import plain_key
 from femcheck.runs.comparison import compare_case
 from femcheck.runs.loading import validate
 
@@ -30,6 +31,11 @@ class Job:
     hand_only: bool
     stem: str | None = None  # the start of its files' names; with none, it gets no pictures
     with_fields: bool = False  # whether its FE fields are wanted, as .vtu files
+
+    @property
+    def solves_a_solid(self) -> bool:
+        """Whether it meshes a solid, which may take minutes and gigabytes."""
+        return not self.hand_only and is_a_solid(self.draft)
 
 
 @dataclass(frozen=True)
@@ -84,6 +90,18 @@ def failure(draft: Draft, cause: str, bad_input: bool = False) -> JobOutcome:
         source=draft.place,
     )
     return JobOutcome(result, bad_input=bad_input)
+
+
+def is_a_solid(draft: Draft) -> bool:
+    """Whether a case or its method has a table [solid], or asks a built-in check for a solid."""
+    tables = {plain_key(key): value for key, value in draft.content.items()}
+    if "solid" in tables or (draft.method and "solid" in map(plain_key, draft.method.content)):
+        return True
+    inputs = tables.get("inputs")
+    return isinstance(inputs, Mapping) and any(
+        plain_key(key) == "fe_model" and str(value).strip().lower() == "solid"
+        for key, value in inputs.items()
+    )
 
 
 def name_of(draft: Draft) -> str:

@@ -6,9 +6,10 @@ position and outcome as the jobs finish, in any order. A worker takes its jobs i
 
 import os
 import queue
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 from compare.errors import InputError, OutputError
@@ -18,6 +19,11 @@ from femcheck.runs.batch.resume import code_digest
 from femcheck.runs.batch.worker import Worker
 
 Pool = Callable[[Sequence[Job]], Iterator[tuple[int, JobOutcome]]]
+
+# The seconds that one case has, unless the user says otherwise. A large solid takes about three
+# minutes on an idle machine, and several times that on a busy laptop.
+TIMEOUT = 600.0
+SOLID_TIMEOUT = 1800.0
 
 _HAND_ONLY_CHUNK = 100  # jobs; they are so quick that sending each alone would cost more
 _CONNECTION_WAIT = 10  # seconds for a Dask scheduler to answer
@@ -50,18 +56,32 @@ def in_this_process(progress: Progress) -> Iterator[Pool]:
 
 
 @contextmanager
-def local_workers(count: int, timeout: float) -> Iterator[Pool]:
-    """A pool of `count` child processes, each fed by a thread. A job has `timeout` seconds."""
-    workers = [Worker() for _ in range(count)]
+def local_workers(
+    count: int,
+    timeout: float | None,
+    progress: Progress = lambda _: None,
+    most_solids: int | None = None,
+) -> Iterator[Pool]:
+    """A pool of `count` child processes, each fed by a thread.
+
+    A job has `timeout` seconds, or else the usual time for its kind. No more than `most_solids`
+    of the processes solve a solid at one time.
+    """
+    workers = [Worker(progress, is_alone=count == 1) for _ in range(count)]
+    room_for_solids = threading.Semaphore(most_solids or count)
     idle: queue.LifoQueue[Worker] = queue.LifoQueue()
     for worker in workers:
         idle.put(worker)
     threads = ThreadPoolExecutor(count)
 
+    def run_chunk(chunk: Sequence[Job]) -> list[JobOutcome]:
+        with room_for_solids if chunk[0].solves_a_solid else nullcontext():
+            return _run_on_idle_worker(idle, chunk, timeout)
+
     def run(jobs: Sequence[Job]) -> Iterator[tuple[int, JobOutcome]]:
         first_positions = {}
         for first_position, chunk in _chunks(jobs):
-            future = threads.submit(_run_on_idle_worker, idle, chunk, timeout)
+            future = threads.submit(run_chunk, chunk)
             first_positions[future] = first_position
         for future in _as_completed(first_positions):
             yield from enumerate(future.result(), start=first_positions.pop(future))
@@ -77,8 +97,8 @@ def local_workers(count: int, timeout: float) -> Iterator[Pool]:
 
 
 @contextmanager
-def cluster(address: str, timeout: float) -> Iterator[Pool]:
-    """A pool on the Dask cluster whose scheduler is at `address`. A job has `timeout` seconds.
+def cluster(address: str, timeout: float | None) -> Iterator[Pool]:
+    """A pool on the Dask cluster whose scheduler is at `address`. `timeout` is as for local ones.
 
     Each Dask task hands its jobs to a child process, as a local thread does.
     """
@@ -136,7 +156,7 @@ def _as_completed(futures: Iterable[Any]) -> Iterator[Any]:
 
 
 def _run_on_cluster(
-    wrapped_chunk: tuple[Sequence[Job]], timeout: float, clients_digest: str
+    wrapped_chunk: tuple[Sequence[Job]], timeout: float | None, clients_digest: str
 ) -> list[JobOutcome]:
     """The Dask task: it runs one chunk, if this machine has the same femcheck as the client."""
     if clients_digest != code_digest():
@@ -146,9 +166,11 @@ def _run_on_cluster(
 
 
 def _run_on_idle_worker(
-    idle: queue.LifoQueue[Worker], jobs: Sequence[Job], timeout: float
+    idle: queue.LifoQueue[Worker], jobs: Sequence[Job], timeout: float | None
 ) -> list[JobOutcome]:
     """Run jobs on an idle worker, or on a new one if none is idle, and then hand it back."""
+    if timeout is None:
+        timeout = SOLID_TIMEOUT if jobs[0].solves_a_solid else TIMEOUT
     try:
         worker = idle.get_nowait()
     except queue.Empty:

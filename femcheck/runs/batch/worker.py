@@ -10,13 +10,14 @@ from subprocess import Popen
 
 from fem.child_process import (
     ChildEndedError,
-    answer_requests,
+    answer_requests_with_progress,
     ask_child,
     kill_and_close,
     serve_program,
     start_with_pipes,
 )
-from femcheck.runs.batch.job import Job, JobOutcome, failure, run_job
+from femcheck.cases.check import Progress
+from femcheck.runs.batch.job import Job, JobOutcome, failure, name_of, run_job
 
 # After so many calls of `run`, a new process gives back the memory that the old one has fragmented.
 _RUNS_PER_PROCESS = 150
@@ -26,10 +27,13 @@ _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THR
 class Worker:
     """One worker process, which starts with the first job and is replaced if it dies.
 
-    Only one thread may use it at a time, but any thread may call `stop`.
+    Only one thread may use it at a time, but any thread may call `stop`. `progress` is told how
+    the solve of a solid goes. A worker that `is_alone` may use all the cores.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, progress: Progress = lambda _: None, is_alone: bool = False) -> None:
+        self._progress = progress
+        self._environment = None if is_alone else _ONE_THREAD
         self._process: Popen[bytes] | None = None
         self._is_stopped = False
         self._run_count = 0
@@ -45,7 +49,7 @@ class Worker:
         if self._is_stopped:  # while the process was starting, so that `stop` missed it
             return []
         try:
-            return list(ask_child(process, jobs, timeout))
+            return list(ask_child(process, jobs, timeout, self._progress))
         except ChildEndedError as error:
             ending = error
         if len(jobs) > 1:
@@ -76,11 +80,22 @@ class Worker:
         is_due = self._run_count % _RUNS_PER_PROCESS == 0
         if self._process is None or self._process.poll() is not None or is_due:
             self.close()
-            self._process = start_with_pipes(serve_program(__name__), extra_environment=_ONE_THREAD)
+            self._process = start_with_pipes(
+                serve_program(__name__), extra_environment=self._environment
+            )
         return self._process
 
 
 def serve() -> None:
     """Run jobs in the child process until the pipe closes, as it does when the parent ends."""
     gc.freeze()  # the garbage collector need not search the imported modules again
-    answer_requests(lambda jobs: [run_job(job) for job in jobs])
+    answer_requests_with_progress(lambda jobs, progress: [_run(job, progress) for job in jobs])
+
+
+def _run(job: Job, progress: Progress) -> JobOutcome:
+    """Run one job in the child. Only a solid is slow enough for its progress to be told."""
+    if not job.solves_a_solid:
+        return run_job(job)
+    outcome = run_job(job, lambda step: progress(f"{name_of(job.draft)}: {step}"))
+    gc.collect()  # or its matrices might stay while another worker takes the next solid
+    return outcome
