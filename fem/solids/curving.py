@@ -25,10 +25,9 @@ from fem.solids.projecting import Projector
 from fem.solids.survey import Patch
 
 _NO_VOLUME = 1e-9  # of a cell's longest edge cubed
+_NO_MISFIT = 3e-4  # of a facet's size: a sound one that spans a quarter circle is off by less
 _ACROSS_A_WALL = -0.7  # the cosine between the normals at an edge's ends is less, if it crosses one
-_SLIDING_ON_A_CURVED_PATCH = (
-    0.3  # of the freedom on a plane: the node has to be put back afterwards
-)
+_SLIDING_ON_A_CURVED_PATCH = 0.3  # of the freedom on a plane: it has to be put back afterwards
 _LEAST_RATIO = 0.02  # of the least determinant in a ten-node cell to the greatest
 _CHECKED_DEGREE = 6  # at whose nodes that ratio is found
 _STRAIGHTENING = 0.85  # of its bulge, that an inverted cell keeps in each round
@@ -51,17 +50,18 @@ def curved_mesh(
     true_points, corrections = _untangled(projector, mesh)
     points = _straightened(true_points, mesh)
     moves = np.where(mesh.owners.is_curved, np.linalg.norm(points - true_points, axis=1), 0)
-    shares = corrections.safe_shares(
-        points, np.where(corrections.is_trusted & (moves == 0), 1.0, 0)
-    )
-    gaps = moves + (1 - shares) * corrections.longest_shifts
+    shares = np.where(corrections.is_trusted & (moves == 0), 1.0, 0.0)
+    shares = corrections.safe_shares(points, shares)
+    given_up = (moves + (1 - shares) * corrections.longest_shifts)[mesh.facets].max(axis=1)
     sizes = np.ptp(points[mesh.facets], axis=1).max(axis=1)
+    misfits = np.maximum(given_up, corrections.remaining_gaps) / sizes
+    misfits[misfits < _NO_MISFIT] = 0
 
     used, numbers = np.unique(mesh.cells, return_inverse=True)  # in the same order as before
     faces = TrueFaces(
         facets=np.searchsorted(used, mesh.facets),
         patch_of=mesh.patch_of,
-        misfits=gaps[mesh.facets].max(axis=1) / sizes,
+        misfits=misfits,
         slips=[patch.slips for patch in patches],
         corrected_cells=corrections.numbers,
         corrections=corrections.taking(shares),
