@@ -92,10 +92,13 @@ def add_colour_bar(
     figure: Figure, picture: Picture, colour_range: tuple[float, float], **place: Any
 ) -> None:
     """Add a picture's colour bar. `place` has matplotlib's keywords for where it goes."""
+    extend = "neither"
+    if picture.colour_limit:
+        extend = "both" if colour_range[0] == -picture.colour_limit else "max"
     figure.colorbar(
         ScalarMappable(Normalize(*colour_range), "viridis"),
         label=picture.label,
-        extend="max" if picture.colour_limit else "neither",
+        extend=extend,
         ticks=MaxNLocator(5),
         format=FuncFormatter(lambda value, _: digits.number(value)),
         **place,

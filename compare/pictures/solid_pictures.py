@@ -137,7 +137,10 @@ def _add_marks(page: SolidPage, views: Sequence[PlacedView], solid: SolidView) -
 def _add_scale(page: SolidPage, view: PlacedView, unit: str) -> None:
     """Draw a bar of a round length, about an inch long, in the lower right corner."""
     inches_per_unit = view.image.camera.scale / PIXELS_PER_INCH
-    length = float(f"{1 / inches_per_unit:.1g}")
+    decade = 10 ** np.floor(np.log10(1 / inches_per_unit))
+    length = max(
+        float(step * decade) for step in (1, 2, 5) if step * decade * inches_per_unit < 1.3
+    )
     end = complex(WIDTH_INCHES - 0.2, 0.15)
     start = end - length * inches_per_unit
     page.axes.plot([start.real, end.real], [end.imag] * 2, color="white", linewidth=4)

@@ -46,6 +46,7 @@ _MARK_INKS = {
     "dimension": INK,
 }
 _SHADOW = 0.74  # the brightness of a face that the lamp does not reach
+_LITTLE_IN_SIGHT = 0.3  # of a face's triangles; of a shaft, half are in sight
 
 # Where every face is to be numbered, the page grows with their count, up to this many widths.
 _FACES_ON_A_PLAIN_PAGE = 20
@@ -93,6 +94,7 @@ def draw_solid_sketch(sketch: SolidSketch) -> bytes:
             clearings.append(_clearings(view, faces))
             for mark in sketch.marks:
                 _draw_mark(page, view, mark)
+        _outline_deep_faces(page, sketch, views, face_of)
         _label_faces(page, sketch, views, clearings, face_of)
         for mark in sketch.marks:
             if mark.label:
@@ -198,6 +200,20 @@ def _label_faces(
     for face, place, is_hidden in waiting:
         size = _LABEL_SIZE if face.label else _NUMBER_SIZE
         page.add_label(face.label or str(face.number), place, _FACE_INK, size, is_hidden)
+
+
+def _outline_deep_faces(
+    page: SolidPage, sketch: SolidSketch, views: Sequence[PlacedView], face_of: Indices
+) -> None:
+    """Draw in dashes the labelled faces of which no view shows much, such as long bores."""
+    surface = views[0].image.surface
+    for index, face in enumerate(sketch.faces):
+        if face.label:
+            triangles = np.flatnonzero(face_of == index)
+            middles = surface.points[surface.triangles[triangles]].mean(axis=1)
+            if max(view.image.shows(middles).mean() for view in views) < _LITTLE_IN_SIGHT:
+                for view in views[:2]:
+                    _outline_hidden_face(page, view, triangles)
 
 
 def _outline_hidden_face(page: SolidPage, view: PlacedView, triangles: Indices) -> complex:

@@ -11,7 +11,7 @@ from fem.physics.tensors import von_mises
 from fem.readouts.solid_fields import CutPlane
 from fem.readouts.solid_surface import SolidSurface, lattice_on
 
-_NEAREST_SIDES = 12  # whose points are searched for that which is nearest to the hot spot
+_NEAREST_SIDES = 24  # which stand for the surface round the hot spot
 # A close-up reaches each way by so many sizes of the cells there, which follow the stress's own
 # scale; but within these shares of the solid's size.
 _CELLS_IN_REACH = 4
@@ -47,9 +47,9 @@ def view_of(result: Result, point: Point, line: tuple[Point, Point] | None = Non
     on_sides = surface.probe(sides, places)
     nearest = np.linalg.norm(on_sides.probe.position - point, axis=1).argmin()
     side_size = np.linalg.norm(np.ptp(mesh.points[surface.nodes[sides[nearest]]], axis=0))
-    reach = float(
-        np.clip(_CELLS_IN_REACH * side_size, _LEAST_REACH * mesh.size, _MOST_REACH * mesh.size)
-    )
+    width = np.median(np.ptp(mesh.points, axis=0))  # which bounds the reach on a slender part
+    reach = float(min(_CELLS_IN_REACH * side_size, _MOST_REACH * mesh.size, width))
+    reach = max(reach, _LEAST_REACH * mesh.size)
 
     inward = -on_sides.normal[nearest]
     tolerance = _NEARLY_IN_A_PLANE
@@ -58,7 +58,8 @@ def view_of(result: Result, point: Point, line: tuple[Point, Point] | None = Non
         reach = 1.2 * float(np.linalg.norm(inward))
         inward /= np.linalg.norm(inward)
         tolerance = _IN_A_PLANE
-    plane, names = _plane_along(np.array(point), inward, tolerance, mesh.points)
+    grazing = np.abs(on_sides.normal).mean(axis=0).round(1)
+    plane, names = _plane_along(np.array(point), inward, tolerance, mesh.points, grazing)
     cells, _ = result.body.locator.touching(np.array(point))
     in_the_metal = result.space.corners[cells[0]].mean(axis=0)
     shift = np.copysign(_OFF_A_FACE * mesh.size, plane.coordinates(in_the_metal)[2])
@@ -66,12 +67,13 @@ def view_of(result: Result, point: Point, line: tuple[Point, Point] | None = Non
 
 
 def _plane_along(
-    point: Floats, direction: Floats, tolerance: float, nodes: Floats
+    point: Floats, direction: Floats, tolerance: float, nodes: Floats, grazing: Floats
 ) -> tuple[CutPlane, tuple[str, str]]:
     """A plane through a point that holds a direction, and the names of its axes.
 
     It is square to x, y or z if it can be, as a drawing's section would be. Of two such, it is one
-    that bounds the part, as a plane of symmetry does; or else that across which it is thinner.
+    that bounds the part, as a plane of symmetry does; or else that which cuts the surface nearby
+    more squarely, as `grazing` is less along its normal; or else that across which it is thinner.
     """
     extents = np.ptp(nodes, axis=0)
     usable = np.flatnonzero(np.abs(direction) < tolerance)
@@ -83,7 +85,7 @@ def _plane_along(
         return CutPlane(point, axes), ("u", "v")
     to_a_bound = np.minimum(point - nodes.min(axis=0), nodes.max(axis=0) - point)
     is_within = to_a_bound > _OFF_A_FACE * extents.max()
-    normal = min(usable.tolist(), key=lambda axis: (is_within[axis], extents[axis]))
+    normal = min(usable.tolist(), key=lambda axis: (is_within[axis], grazing[axis], extents[axis]))
     first, second = sorted({0, 1, 2} - {normal}, key=lambda axis: -extents[axis])
     axes = np.eye(3)[[first, second, normal]]
     return CutPlane(point * axes[2], axes), ("xyz"[first], "xyz"[second])

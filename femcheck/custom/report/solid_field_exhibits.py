@@ -79,6 +79,8 @@ def add_solid_pictures(
         stress_name=stress_name,
         has_modulus=has_modulus,
     )
+    caption = _hot_spot_in_words(pictures["hot_spot"], reader, lead, first_yield)
+    pictures["hot_spot"] = pictures["hot_spot"].model_copy(update={"caption": caption})
     explanation.pictures |= _suited_to_the_model(pictures, setup, inputs, when)
     return field_exhibits.with_real_temperatures(fields, setup)
 
@@ -103,6 +105,22 @@ def _pictured(
             when += ", without the fixed loads"
     assert isinstance(reader, SolidReader)
     return reader, when
+
+
+def _hot_spot_in_words(
+    close_up: Picture, reader: SolidReader, lead: str, first_yield: LoadFactor | None
+) -> str:
+    """Return the close-up's caption, led by why that place is shown. It need not be the worst."""
+    assert close_up.solid is not None
+    assert close_up.solid.focus is not None
+    why = "This is the most stressed point of the surface"
+    if lead:
+        why = f"This is where {lead} is read"
+    elif first_yield:
+        why = "This is where the part first yields"
+    if reader.is_singular([close_up.solid.focus]):
+        why += "; on that edge, the stress has no limit and the colours depend on the mesh"
+    return f"{why}. {close_up.caption}"
 
 
 def _shown_stress(setup: Setup, name: str) -> tuple[ShownStress, str]:
