@@ -153,7 +153,7 @@ def in_kernel(
         raise ModelError(failure.replace("{cause}", f'gmsh says "{str(answer).strip()}"'))
     if isinstance(answer, Exception):
         raise answer
-    return answer  # type: ignore[no-any-return]
+    return answer
 
 
 def serve() -> None:

@@ -88,12 +88,15 @@ def _mesh_by_tries(
         except TooManyCellsError:
             if meshes:
                 break
-            if fault.place is not None:  # it is only so fine because the coarser tries failed
+            # With no seeds, it is only so fine because the coarser tries failed.
+            if fault.place is not None and not len(seeds):
                 raise fault from None
             raise
         except UnmeshedError as error:
             fault = error
             bench.holding_afresh(brep)
+            if meshes:
+                break
             _refine_after(error, sizes)
             continue
         if len(meshes) > _MOST_MENDS or not _refine_misfits(meshes[-1], sizes):
@@ -138,7 +141,8 @@ def _refine_after(error: UnmeshedError, sizes: CellSizes) -> None:
     sizes.factor *= _SHRINKING_OF_ALL
     sizes.is_stretched = sizes.factor > _LEAST_STRETCHED_FACTOR
     if error.place is not None:
-        sizes.add_seeds(error.place[None], _FINER * sizes.at(3, 0, *error.place, math.inf))
+        x, y, z = error.place
+        sizes.add_seeds(error.place[None], _FINER * sizes.at(3, 0, x, y, z, math.inf))
 
 
 def _refine_misfits(mesh: SolidMesh, sizes: CellSizes) -> bool:

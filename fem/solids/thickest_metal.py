@@ -44,7 +44,8 @@ def ruling_size_of(solid: DrawnSolid, regions: Collection[str]) -> float:
         is_ahead = depths > _ROUND_OFF * solid.size
         is_ahead[first] = False
         ahead = np.flatnonzero(is_ahead)
-        (hit,) = first_hits(start[None], outward[None], corners[ahead], _ROUND_OFF)
+        either_way = np.full(len(ahead), True)
+        (hit,), _ = first_hits(start[None], outward[None], corners[ahead], _ROUND_OFF, either_way)
         if hit < 0 or depths[ahead[hit]] < 0.9 * size:
             continue
         last = ahead[hit]
