@@ -4,7 +4,8 @@ Start at `solid.py`, whose `DrawnSolid` is what the rest of femcheck sees. `shap
 shapes as plain data. OpenCASCADE and gmsh can crash or hang, so they run in a child process
 (`kernel.py`), as do these modules:
 
-    building.py    makes the shapes, and adds, cuts, rounds and bonds them
+    building.py    makes the shapes (`primitives.py`), and adds, cuts, rounds and bonds them
     surveying.py   describes the faces and the edges, and refuses a solid that is not sound
-    meshing.py     fills the solid with tetrahedra, which `curving.py` bends to its faces
+    meshing.py     fills the solid with tetrahedra, of the sizes that `cell_sizes.py` wants
+    curving.py     bends them to its faces, and names the modules that do each part of that
 """
