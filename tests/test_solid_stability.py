@@ -331,11 +331,13 @@ def test_a_built_in_strip_that_deflects_by_two_thicknesses_fails():
 
 
 def test_a_long_panel_is_meshed_for_its_short_waves_in_the_step_that_buckles_it():
-    critical = 4 * math.pi**2 * E / 12 * (0.1 / 5) ** 2 * (5 * 0.1)  # k = 4, as a force
+    # One long edge is built in and the other simply supported, so k = 5.42.
+    critical = 5.42 * math.pi**2 * E / 12 * (0.02 / 1) ** 2 * (1 * 0.02)
     load = {"on": "x1", "x_force": f"{-critical / 0.8} N", "steps": [1, 0]}
-    supports = [BUILT_IN, {"on": ["y0", "y1", "x1"], "hold": "z"}, {"on": "x1", "hold": "y"}]
-    end = {"displacement": "x", "at": [100, 2, 0], "step": 1}
-    check = checks_of((100, 5, 0.1), [load], supports, end, "1 mm")["stability"]
+    supports = [BUILT_IN, {"on": ["y0", "y1", "x1"], "hold": "z"}, {"on": "y0", "hold": "y"}]
+    end = {"reaction": "x", "on": "x0", "step": 1}
+    check = checks_of((40, 1, 0.02), [load], supports, end, "1 N")["stability"]
     assert check.status == "failed"
+    assert "MAY BUCKLE" not in check.message
     factor = re.search(r"BUCKLES at (\S+) times its load in step 1", check.message)[1]
     assert float(factor) == approx(0.8, rel=0.08)
