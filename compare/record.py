@@ -339,7 +339,7 @@ class SolidMark(Frozen):
     kind: Literal[
         "force", "vector", "moment", "axis", "support", "held line", "read-out", "dimension"
     ]
-    """A force is a set of arrows on a face. A vector, such as gravity, is one that stands free."""
+    """A force is a set of arrows on a face. A vector, such as gravity, is only a direction."""
     points: list[XYZ] = Field(min_length=1)
     """The tail and the tip of each arrow, or the two ends of each line; or else single points."""
     label: str = ""

@@ -45,8 +45,18 @@ def draw_solid() -> None:
     (IMAGES / "fuse-solid.png").write_bytes(png)
 
 
+def draw_cross_bore() -> None:
+    """The page on solids has the case."""
+    page = (IMAGES.parent / "solids.md").read_text("utf-8")
+    (case,) = re.findall(r'(?s)```toml title="cross-bore.toml"\n(.*?)```', page)
+    batch = run_drafts(read_drafts([tomllib.loads(case)]), Plan(out=IMAGES))
+    (png,), _ = draw_pictures([batch.results[0].pictures["hot_spot"]], batch.fields.__getitem__)
+    (IMAGES / "cross-bore-hot-spot.png").write_bytes(png)
+
+
 def main() -> None:
     draw_maps()
+    draw_cross_bore()
     draw_solid()
     for path, names in WANTED.items():
         batch = run_drafts(read_drafts([path]), Plan(out=IMAGES))

@@ -92,9 +92,11 @@ def add_colour_bar(
     figure: Figure, picture: Picture, colour_range: tuple[float, float], **place: Any
 ) -> None:
     """Add a picture's colour bar. `place` has matplotlib's keywords for where it goes."""
-    extend = "neither"
-    if picture.colour_limit:
-        extend = "both" if colour_range[0] == -picture.colour_limit else "max"
+    # An end of the bar is pointed where the limit has cut it short.
+    low_is_cut, high_is_cut = (abs(end) == picture.colour_limit for end in colour_range)
+    extend = "max" if high_is_cut else "neither"
+    if low_is_cut:
+        extend = "both" if high_is_cut else "min"
     figure.colorbar(
         ScalarMappable(Normalize(*colour_range), "viridis"),
         label=picture.label,

@@ -94,10 +94,11 @@ def draw_solid_sketch(sketch: SolidSketch) -> bytes:
             clearings.append(_clearings(view, faces))
             for mark in sketch.marks:
                 _draw_mark(page, view, mark)
+            _draw_vectors(page, view, [mark for mark in sketch.marks if mark.kind == "vector"])
         _outline_deep_faces(page, sketch, views, face_of)
         _label_faces(page, sketch, views, clearings, face_of)
         for mark in sketch.marks:
-            if mark.label:
+            if mark.label and mark.kind != "vector":
                 _label_mark(page, views, mark)
         return to_png(figure, smooth=True)
 
@@ -124,7 +125,7 @@ def _lay_out(
     sketch: SolidSketch, surface: TriangleSurface, width: float, count: int
 ) -> tuple[list[PlacedView], float]:
     """Place the views in two columns, and give the height of the page."""
-    points = np.vstack([surface.points, *(mark.points for mark in sketch.marks)])
+    points = np.vstack([surface.points, *(x.points for x in sketch.marks if x.kind != "vector")])
     upward = upward_axis(surface.points)
     all_axes = [camera_axes(side, upward) for side in standard_sides(upward)[:count]]
     seen_width, seen_height = np.max([seen_extent(points, axes) for axes in all_axes], axis=0)
@@ -236,10 +237,10 @@ def _draw_mark(page: SolidPage, view: PlacedView, mark: SolidMark) -> None:
         is_seen = view.image.shows(points).reshape(-1, 2).all(axis=1)
         for arrow in np.flatnonzero(is_seen):
             page.add_arrow(places[2 * arrow], places[2 * arrow + 1], colour)
-    elif mark.kind in ("vector", "moment"):
+    elif mark.kind == "moment":  # which has two heads
         tail, tip = places
-        page.add_arrow(tail, tip, colour)
-        if mark.kind == "moment":  # which has a second head
+        if view.image.shows(points).any():
+            page.add_arrow(tail, tip, colour)
             page.add_arrow(tail, tip - 0.07 * np.exp(1j * np.angle(tip - tail)), colour)
     elif mark.kind == "support":
         seen = np.array(places)[view.image.shows(points)]
@@ -247,9 +248,20 @@ def _draw_mark(page: SolidPage, view: PlacedView, mark: SolidMark) -> None:
     elif mark.kind == "read-out" and len(points) == 1:
         fill = "white" if view.image.shows(points)[0] else "none"
         page.axes.plot(places[0].real, places[0].imag, "o", ms=5, mfc=fill, mec=colour, zorder=4)
-    elif mark.kind != "dimension":
+    elif mark.kind not in ("dimension", "vector"):
         width = 0.8 if mark.kind == "axis" else 2.0
         page.add_line_in_space(view, points.reshape(-1, 2, 3), colour, width)
+
+
+def _draw_vectors(page: SolidPage, view: PlacedView, marks: Sequence[SolidMark]) -> None:
+    """Draw directions, such as that of gravity, side by side in a view's lower right corner."""
+    right = view.corner + view.image.camera.size[0] / PIXELS_PER_INCH
+    for number, mark in enumerate(marks):
+        across, up, _ = view.image.camera.axes @ np.subtract(mark.points[-1], mark.points[0])
+        middle = right + complex(-0.35 - 0.55 * number, 0.42)
+        half = 0.17 * complex(across, up)
+        page.add_arrow(middle - half, middle + half, LOAD_INK)
+        page.add_text(mark.label, middle - 0.28j, LOAD_INK, _NUMBER_SIZE)
 
 
 def _label_mark(page: SolidPage, views: Sequence[PlacedView], mark: SolidMark) -> None:

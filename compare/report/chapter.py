@@ -198,15 +198,19 @@ def _convergence_grid(result: CaseResult, model: FeModel) -> Grid:
                 Cell(quantity.convergence, "" if quantity.convergence == "converged" else "warn"),
             )
         )
-    mesh_headings = [f"mesh {number}" for number in range(1, len(levels) + 1)]
+    word = "mesh"
+    refinement = "Each mesh raises the elements' degree, or halves their size."
+    if any(picture.solid for picture in result.pictures.values()):
+        word = "solve"
+        refinement = "All are on the study's last mesh, and each raises the elements' degree."
+    mesh_headings = [f"{word} {number}" for number in range(1, len(levels) + 1)]
     return Grid(
         title="Convergence",
         header=["", *mesh_headings, "order", "±", "status"],
         rows=rows,
         align="l" + "r" * len(levels) + "rrl",
-        caption="Each mesh raises the elements' degree, or halves their size. ± is the grid"
-        " convergence index (Roache; ASME V&V 20); no order is given where the changes are too"
-        " small to show one.",
+        caption=f"{refinement} ± is the grid convergence index (Roache; ASME V&V 20); no order is"
+        " given where the changes are too small to show one.",
     )
 
 

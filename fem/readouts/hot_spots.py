@@ -54,7 +54,7 @@ def view_of(result: Result, point: Point, line: tuple[Point, Point] | None = Non
     inward = -on_sides.normal[nearest]
     tolerance = _NEARLY_IN_A_PLANE
     if line:
-        inward = np.subtract(line[1], line[0])
+        inward = np.subtract(line[1], line[0], dtype=float)
         reach = 1.2 * float(np.linalg.norm(inward))
         inward /= np.linalg.norm(inward)
         tolerance = _IN_A_PLANE

@@ -38,7 +38,7 @@ def faces_table(setup: Setup, inputs: Inputs, every_face: bool) -> Table | None:
         names = ", ".join(name for name, members in solid.names.items() if face in members)
         area = float(f"{sum(patch.area for patch in patches):.4g}")
         rows.append([face, names, _kind_in_words(solid, face, patches[0]), area])
-    caption = f"Under kind, lengths are in {unit}."
+    caption = f"Under kind, lengths are in {'inches' if unit == 'in' else 'millimetres'}."
     if every_face:
         typed_unit = setup.described.places.unit or 1.0  # of the case's plain numbers, in `unit`
         if math.isclose(typed_unit, 1.0):

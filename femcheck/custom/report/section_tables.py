@@ -123,6 +123,8 @@ def _materials_table(setup: Setup, inputs: Inputs) -> Table:
         label = key.replace("_", " ").replace("youngs", "Young's").replace("poisson", "Poisson's")
         columns.append(Column(label=label, unit=inputs.unit(kind_with(dimension_by_key[key]))))
     regions = setup.described.properties
+    if list(regions) == ["section"]:  # the name of a lone region that the case does not name
+        regions = {setup.options.vocabulary.table: regions["section"]}
     return Table(
         title="Material properties that the FE results depend on",
         topic="model",

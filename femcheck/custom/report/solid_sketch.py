@@ -28,7 +28,7 @@ Fill = Literal["part", "other", "loaded", "held", "read"]
 
 # Lengths, as shares of the solid's size.
 _ARROW = 0.11  # of a load on a face
-_FREE_ARROW = 0.25  # of a moment, or of gravity
+_FREE_ARROW = 0.25  # of a moment
 _SPACING = 0.16  # between the arrows, or the marks of a support, on one face
 _AXIS_BEYOND = 0.15  # by which the axis of a spin stands out of the part
 _ROUND_OFF = 1e-6
@@ -221,7 +221,7 @@ def _arrows(points: _FacePoints, directions: Floats) -> list[XYZ]:
 
 
 def _body_load_marks(setup: Setup) -> Iterator[SolidMark]:
-    """Yield the axis of a spin, and an arrow beside the part for each table that has gravity."""
+    """Yield the axis of a spin, and the direction of gravity for each table that has it."""
     solid = setup.described.solid
     gravity_by_table: dict[int, Floats] = defaultdict(lambda: np.zeros(3))
     for load in setup.applied:
@@ -234,12 +234,9 @@ def _body_load_marks(setup: Setup) -> Iterator[SolidMark]:
             ends = origin + np.outer([along.max() + beyond, along.min() - beyond], direction)
             label = load_in_words(setup, load, with_place=False)
             yield SolidMark(kind="axis", points=_listed(ends), label=label)
-    corner = solid.survey.points.max(axis=0)
-    for number, gravity in enumerate(gravity_by_table.values(), start=1):
+    for gravity in gravity_by_table.values():
         if gravity.any():
-            half = _FREE_ARROW * solid.size * gravity / np.linalg.norm(gravity) / 2
-            middle = corner + number * _ARROW * solid.size
-            ends = np.array([middle - half, middle + half])
+            ends = np.outer([0, 1], gravity / np.linalg.norm(gravity))
             yield SolidMark(kind="vector", points=_listed(ends), label="gravity")
 
 
@@ -264,8 +261,8 @@ def _caption(setup: Setup, inputs: Inputs, fills: set[Fill]) -> str:
     solid = setup.described.solid
     extents = " × ".join(digits.number(extent, 3) for extent in np.ptp(solid.survey.points, axis=0))
     caption = (
-        f"{setup.options.note} Seen from several sides, with its faces' numbers. It measures about"
-        f" {extents} {inputs.unit(LENGTH)} in x, y and z."
+        f"{setup.options.note} Seen from several sides, with its faces' numbers. In x, y and z, it"
+        f" measures about {extents} {inputs.unit(LENGTH)}."
     ).lstrip()
     colours = [words for fill, words in _FILL_IN_WORDS.items() if fill in fills]
     if len(solid.region_names) > 1:
