@@ -96,9 +96,19 @@ def check_a_mesh_a_drawing_and_a_workbook():
         sys.exit(f"all should agree with their closed forms, and the results are\n{printed}")
 
 
+def check_a_solid():
+    """A spherical cavity, whose factor of concentration has a closed form."""
+    case = CHECKOUT / "femcheck/checks/shipped/verification/spherical-cavity.toml"
+    printed = femcheck("run", str(case), "--json", "--out", "solid")
+    (result,) = json.loads(printed)["results"]
+    if abs(result["quantities"]["concentration"]["error_percent"]) > 1:
+        sys.exit(f"the cavity should agree with its closed form, and the result is\n{printed}")
+
+
 check_the_bounds_are_installed()
 femcheck("--help")
 femcheck("run", "--help")
 check_the_shipped_cases()
 check_a_mesh_a_drawing_and_a_workbook()
+check_a_solid()
 print("lowest: all works")

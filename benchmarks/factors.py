@@ -1,6 +1,7 @@
 """Rival factorizations on condensed matrices of ours: python benchmarks/factors.py
 
-CHOLMOD is tried if cvxopt is installed, and QDLDL if qdldl is.
+It times a section's matrices, and then a solid's. QDLDL is tried if qdldl is installed, and PARDISO
+if pypardiso is.
 """
 
 from collections.abc import Callable
@@ -11,17 +12,23 @@ from importlib import import_module
 import numpy as np
 from calculix import LOADING, MATERIAL, PART
 from scipy.linalg import cholesky_banded
-from scipy.sparse import csr_array, tril
+from scipy.sparse import csr_array, csr_matrix, tril, triu
 from scipy.sparse.csgraph import reverse_cuthill_mckee
+from solids import cross_bore_problem
 from timing import seconds
 
-from fem.analyses import factorization
+from fem.analyses.cholmod import cholesky
+from fem.analyses.factorization import factorize
 from fem.analyses.static import Static
 from fem.blas_threads import one_thread
 from fem.parts.undercut import model_of
+from fem.solids.solid import SolidSeed
+
+Rivals = dict[str, Callable[[csr_array], object]]  # the first is the one that femcheck uses
 
 
 def by_band(matrix: csr_array) -> None:
+    """Cholesky's factors of the band that the order of Cuthill and McKee leaves."""
     order = reverse_cuthill_mckee(matrix, symmetric_mode=True)
     lower = tril(matrix[order][:, order])
     band = np.zeros(((lower.row - lower.col).max() + 1, len(order)), order="F")
@@ -29,30 +36,51 @@ def by_band(matrix: csr_array) -> None:
     cholesky_banded(band, overwrite_ab=True, lower=True, check_finite=False)
 
 
-def by_cholmod(matrix: csr_array) -> None:
-    cvxopt, cholmod, lower = import_module("cvxopt"), import_module("cvxopt.cholmod"), tril(matrix)
-    columns = (lower.data, lower.row.astype(np.int64), lower.col.astype(np.int64))
-    theirs = cvxopt.spmatrix(*map(cvxopt.matrix, columns))
-    cholmod.numeric(theirs, cholmod.symbolic(theirs))
+def by_qdldl(matrix: csr_array) -> None:
+    """The factors that QDLDL finds, column by column."""
+    import_module("qdldl").Solver(matrix.tocsc())
 
 
-RIVALS: dict[str, Callable[[csr_array], object]] = {
-    "SuperLU": factorization.factorize,
+def by_pardiso(matrix: csr_array) -> None:
+    """Intel's factors of a symmetric, positive definite matrix, which is its type 2."""
+    solver = import_module("pypardiso").PyPardisoSolver(mtype=2)
+    solver.factorize(csr_matrix(triu(matrix)))
+    solver.free_memory(everything=True)
+
+
+OF_SECTIONS: Rivals = {
+    "SuperLU": factorize,
     "banded": by_band,
-    "CHOLMOD": by_cholmod,
-    "QDLDL": lambda matrix: import_module("qdldl").Solver(matrix.tocsc()),
+    "CHOLMOD": cholesky,
+    "QDLDL": by_qdldl,
+}
+OF_SOLIDS: Rivals = {
+    "CHOLMOD": cholesky,
+    "SuperLU": factorize,
+    "QDLDL": by_qdldl,
+    "PARDISO": by_pardiso,
 }
 
 
+def compare(matrix: csr_array, rivals: Rivals, repeats: int) -> None:
+    """Print each rival's time, as a share of the first's."""
+    times = {}
+    for name, rival in rivals.items():
+        with suppress(ImportError), one_thread():
+            times[name] = seconds(partial(rival, matrix), repeats)
+    first, ours = next(iter(times.items()))
+    ratios = ", ".join(f"{name} {time / ours:.2f}" for name, time in times.items())
+    print(f"{matrix.shape[0]:,} unknowns, in {first}'s {ours:.3f} s: {ratios}", flush=True)
+
+
 def main() -> None:
+    """Compare the rivals on ever finer meshes of an undercut, and of a cross bore."""
     for splits in range(4):
         matrix = Static(model_of(PART, LOADING, MATERIAL, PART.mesh(splits)), 5).matrix()
-        times = {}
-        for name, rival in RIVALS.items():
-            with suppress(ImportError), one_thread():
-                times[name] = seconds(partial(rival, matrix), 9 if splits < 2 else 1)
-        ratios = ", ".join(f"{name} {time / times['SuperLU']:.2f}" for name, time in times.items())
-        print(f"{matrix.shape[0]:,} unknowns, in SuperLU's {times['SuperLU']:.3f} s: {ratios}")
+        compare(matrix, OF_SECTIONS, repeats=9 if splits < 2 else 1)
+    for size in (20, 3.6):
+        model = cross_bore_problem().meshed([SolidSeed((0.0, 0.0, 0.0), size, 100.0)])
+        compare(Static(model, 4).matrix(), OF_SOLIDS, repeats=3 if size == 20 else 1)
 
 
 if __name__ == "__main__":

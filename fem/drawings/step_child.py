@@ -28,6 +28,7 @@ _ROUND_ENOUGH = 1.6  # the factor within which a cut, turned about the axis, mus
 _VOLUME_MISS = 3e-4  # beyond which OpenCASCADE's own volume is doubted
 _ROUND_CUTS = 0.6  # the share of the angles tried whose cuts must be round enough
 _NUDGE = 1e-4  # radians, by which a plane that misses the solid is turned
+_AS_A_SOLID = ". To solve the part as it is, write [solid] in place of [section]"
 _MOST_LISTED = 12  # solids, in a message
 
 
@@ -124,7 +125,7 @@ class _Solid:
             raise RefusedError(
                 f"the solid is neither turned nor flat: {_largest(self.plate.misfits)} makes its"
                 f" thickness uneven{_and_others(self.plate.misfits)}. Suppress that feature, such"
-                " as a pocket, a step or a chamfer, and export it again"
+                f" as a pocket, a step or a chamfer, and export it again{_AS_A_SOLID}"
             )
         thickness = float(np.ptp(self.plate.heights))
         cut = self._cut(self.plate.normal * np.mean(self.plate.heights), across(self.plate.normal))
@@ -194,7 +195,7 @@ class _Solid:
             flat = 'the solid is flat, and not turned; add kind = "plane-stress" under [model]'
             return flat if angle is None else f"{flat}. Or, as it is nearly round, {cutting}"
         if angle is not None:
-            return f"{cause} It is nearly round, so {cutting}; or suppress them in CAD"
+            return f"{cause} It is nearly round, so {cutting}; or suppress them in CAD{_AS_A_SOLID}"
         mend = " It is too far from round for section_angle." if is_cut else ""
         return (
             f"{cause}{mend} Suppress that feature, such as a keyway, a flat or a cross hole, and"
