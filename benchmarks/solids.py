@@ -1,7 +1,7 @@
 """The speed of solids, on one core and after start-up: python benchmarks/solids.py [PART ...]
 
-It needs Linux. The parts are `peers`, `entries` and `scaling`; by default all are run. `peers` needs
-`ccx`, and NGSolve joins in if it is installed, here or in the Python given as --ngsolve.
+It needs Linux. The parts are `peers`, `entries` and `scaling`; by default all are run. `peers`
+needs `ccx`. NGSolve joins in if it is installed, here or in the Python given as --ngsolve.
 """
 
 import argparse
@@ -35,7 +35,7 @@ HOT_SPOT = (10.2, 0.0, 1.0)  # about; the size of CalculiX's cells is set there
 # The part of ngsolve_cross_bore.py.
 CROSS_BORE = tomllib.loads("""
 check = "custom"
-inputs = { p = "30 MPa", youngs_modulus = "210 GPa", poisson_ratio = 0.3, yield_strength = "500 MPa" }
+inputs = { p = "30 MPa", material = "C45E" }
 loads = [{ on = ["bore", "port"], pressure = "p" }, { on = "end", z_traction = "p/3" }]
 supports = [{ on = "mirrors", hold = "normal" }]
 readouts = { peak = { stress = "y", on = "port" } }
@@ -46,7 +46,8 @@ unit = "mm"
 faces = { end = [12, 12, 40], mirrors = [[0, 15, 20], [15, 0, 20], [12, 12, 0]] }
 
 [[solid.shapes]]
-revolve = { outline = [[10, 0], [20, 0], [20, 40], { at = [10, 40], edge = "bore" }], angle = "90 deg" }
+revolve.outline = [[10, 0], [20, 0], [20, 40], { at = [10, 40], edge = "bore" }]
+revolve.angle = "90 deg"
 
 [[solid.shapes]]
 cylinder = { from = [0, 0, 0], to = [40, 0, 0], diameter = 2 }

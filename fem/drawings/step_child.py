@@ -199,7 +199,7 @@ class _Solid:
         mend = " It is too far from round for section_angle." if is_cut else ""
         return (
             f"{cause}{mend} Suppress that feature, such as a keyway, a flat or a cross hole, and"
-            " export it again"
+            f" export it again{_AS_A_SOLID}"
         )
 
     def _why_not_at(self, angle: float, cut: Cut) -> str:
