@@ -27,7 +27,7 @@ REPEATS = 5
 
 
 def graded_mesh() -> ng.Mesh:
-    """The mesh, with cells of the hole's radius along the hole."""
+    """The mesh, with cells of the hole's radius along the hole, and smaller ones at its mouth."""
     block = occ.Box((0, 0, 0), (2 * OUTER, 2 * OUTER, LENGTH))
     block.faces.Min(occ.X).name = "x0"
     block.faces.Min(occ.Y).name = "y0"
@@ -39,6 +39,7 @@ def graded_mesh() -> ng.Mesh:
     hole.faces.name = "wet"
     hole.faces.maxh = HOLE
     part = block * occ.Cylinder((0, 0, -1), occ.Z, r=OUTER, h=LENGTH + 2) - bore - hole
+    part.vertices.Nearest((BORE, 0, HOLE)).maxh = 0.35 * HOLE  # 0.5 leaves order 5 over 1 % off
     return ng.Mesh(occ.OCCGeometry(part).GenerateMesh(maxh=OUTER, grading=0.7, curvaturesafety=1))
 
 
