@@ -1,12 +1,12 @@
 """Finds the corrections of `tetrahedra.py`, which take ten-node cells onto the true faces.
 
-This runs in the child of `kernel.py`. Each curved edge has *shifts*, from its parabola to its owner,
-and each facet on a curved patch has *bulges*, from what its edges make of it to that patch. An edge
-has a *share*, from 0 to 1, of its shifts that it takes. That is 1 unless a cell would be inverted.
+This runs in the child of `kernel.py`. Each curved edge has *shifts*, from its parabola to its
+owner. Each facet on a curved patch has *bulges*, from what its edges make of it to that patch. An
+edge takes a *share* of its shifts, from 0 to 1. That is 1 unless a cell would be inverted.
 """
 
 from functools import cache
-from itertools import product
+from itertools import permutations, product
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ import numpy as np
 from fem.arrays import Flags, Floats, Indices, determinant
 from fem.mesh.cells import pair_keys
 from fem.mesh.element import lagrange
-from fem.mesh.reference_cells import TETRAHEDRON, barycentric
+from fem.mesh.reference_cells import LINE, TETRAHEDRON, barycentric
 from fem.mesh.tetrahedra import GEOMETRY_DEGREE
 from fem.solids.middle_nodes import PATCH, QuadraticCells
 from fem.solids.projecting import Projector
@@ -23,6 +23,7 @@ _GREATEST_SHIFT = 0.15  # of an edge: a longer one has found another part of the
 _LEAST_RATIO = 0.01  # of the least determinant in a corrected cell to the greatest
 _SHARE_STEP = 0.25  # what the edges of an inverted cell give up in each round
 _HIGHEST_DEGREE = 6  # of a study
+_LEAST_TURN = 1e-6  # radians: an edge that turns less is taken as such an arc, to avoid 0 / 0
 _ON_AN_ENTITY = 1e-9  # of a corner's share in a node
 
 
@@ -52,7 +53,8 @@ class Corrections:
         self._middles = self._cells[self._edge_rows, 4 + edges]
         middles, uses, use_of = np.unique(self._middles, return_index=True, return_inverse=True)
         on_edges = quadratic[self._edge_rows[uses, None], _edge_carriers().nodes[edges[uses]]]
-        shifts = projector.feet(on_edges, owners.dimensions[middles], owners.tags[middles])
+        on_arcs = _on_arcs(points[mesh.ends[middles]], points[middles])
+        shifts = projector.feet(on_arcs, owners.dimensions[middles], owners.tags[middles])
         shifts -= on_edges
         self._from_edges = _edge_carriers().weights[edges] @ shifts[use_of]
         self.longest_shifts = np.zeros(len(points))  # by middle node
@@ -60,13 +62,21 @@ class Corrections:
         lengths = np.linalg.norm(np.diff(points[mesh.ends], axis=1)[:, 0], axis=1)
         self.is_trusted: Flags = self.longest_shifts <= _GREATEST_SHIFT * lengths
 
-        self._facet_rows, facets, tags = _curved_facets(mesh, self._cells)
+        self._facet_rows, facets, numbers = _curved_facets(mesh, self._cells)
+        tags = mesh.patch_of[numbers] + 1
+        dimensions = np.full(len(tags), PATCH)
         rows = self._facet_rows[:, None]
         self._facet_middles = self._cells[rows, TETRAHEDRON.facet_middles[facets]]
         np.add.at(quadratic, self._edge_rows, self._from_edges)
         on_facets = quadratic[rows, _facet_carriers().nodes[facets]]
-        bulges = projector.feet(on_facets, np.full(len(tags), PATCH), tags) - on_facets
+        bulges = projector.feet(on_facets, dimensions, tags) - on_facets
         self._from_facets = _facet_carriers().weights[facets] @ bulges
+
+        # A spline that changes quickly, or a cone's tip, is more than a polynomial can follow.
+        checked = _between_nodes()[facets] @ (quadratic[self._facet_rows] + self._from_facets)
+        gaps = np.linalg.norm(projector.feet(checked, dimensions, tags) - checked, axis=2)
+        self.remaining_gaps = np.zeros(len(mesh.facets))  # by facet, with its full corrections
+        self.remaining_gaps[numbers] = gaps.max(axis=1)
 
     def taking(self, shares: Floats) -> Floats:
         """The corrections [cell, node, 3], with the share of each edge, by its middle node."""
@@ -97,14 +107,38 @@ class Corrections:
         return np.asarray(TETRAHEDRON.quadratic_shapes(local) @ points[self._cells])
 
 
+def _on_arcs(ends: Floats, middles: Floats) -> Floats:
+    """The nodes within edges, on the circle through the ends [edge, end, 3] and the middle of each.
+
+    Nodes that are spaced by angle follow a round face far more closely than the feet of those of a
+    parabola. With the three points pᵢ at the angles φᵢ, the circle is Gauss's trigonometric
+    interpolation: Σ pᵢ Π sin((φ − φⱼ) / 2) / sin((φᵢ − φⱼ) / 2), over j ≠ i.
+    """
+    known = np.stack([ends[:, 0], middles, ends[:, 1]], axis=1)
+    first, second = np.diff(known, axis=1).swapaxes(0, 1)
+    sines = np.linalg.norm(np.cross(first, second), axis=1)
+    turns = 2 * np.arctan2(sines, np.einsum("nc,nc->n", first, second))
+    turns = np.maximum(turns, _LEAST_TURN)[:, None]
+    first_length, second_length = np.linalg.norm([first, second], axis=2)
+    at_middles = (first_length / (first_length + second_length))[:, None]
+    along = lagrange(LINE, GEOMETRY_DEGREE).doflocs[2:, 0]
+    angles = turns * (along + 4 * along * (1 - along) * (at_middles - 0.5))
+    known_angles = [np.zeros_like(turns), turns * at_middles, turns]
+    weights = np.ones((3, *angles.shape))
+    for i, j in permutations(range(3), 2):
+        weights[i] *= np.sin((angles - known_angles[j]) / 2)
+        weights[i] /= np.sin((known_angles[i] - known_angles[j]) / 2)
+    return np.asarray(ends[:, :1] + np.einsum("ien,eic->enc", weights, known - ends[:, :1]))
+
+
 def _curved_facets(mesh: QuadraticCells, cells: Indices) -> tuple[Indices, Indices, Indices]:
-    """Each facet of the cells that lies on a curved patch: its cell, its number there, its tag."""
+    """Each facet on a curved patch: which of the cells has it, its number there, and its own."""
     known_keys = pair_keys(mesh.facets[mesh.is_curved_facet, 3:], len(mesh.points))
     order = np.argsort(known_keys)
     keys = pair_keys(cells[:, TETRAHEDRON.facet_middles], len(mesh.points))
     rows, facets = np.nonzero(np.isin(keys, known_keys))
     places = order[np.searchsorted(known_keys[order], keys[rows, facets])]
-    return rows, facets, mesh.patch_of[mesh.is_curved_facet][places] + 1
+    return rows, facets, np.flatnonzero(mesh.is_curved_facet)[places]
 
 
 def _are_inverted(nodes: Floats) -> Flags:
@@ -123,6 +157,15 @@ def _slopes_at_all_degrees() -> Floats:
     geometry = lagrange(TETRAHEDRON, GEOMETRY_DEGREE)
     elements = [lagrange(TETRAHEDRON, degree) for degree in range(2, _HIGHEST_DEGREE + 1)]
     return np.vstack([x.at_outer_nodes[:, 1:] @ geometry.shapes(x.doflocs)[:, 0] for x in elements])
+
+
+@cache
+def _between_nodes() -> Floats:
+    """The shapes at the centre and the middles of the sides of each facet: [facet, point, node]."""
+    shares = np.array([[1, 1, 1], [1.5, 1.5, 0], [0, 1.5, 1.5], [1.5, 0, 1.5]]) / 3
+    local = shares @ TETRAHEDRON.corners[TETRAHEDRON.facets]
+    shapes = lagrange(TETRAHEDRON, GEOMETRY_DEGREE).shapes(local.reshape(-1, 3))[:, 0]
+    return shapes.reshape(*local.shape[:2], -1)
 
 
 @cache

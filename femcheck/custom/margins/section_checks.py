@@ -1,4 +1,4 @@
-"""Runs the four model checks on a user's solved section, and adds the margins of its part.
+"""Runs the four model checks on a user's solved section or solid, and adds the margins of its part.
 
 The checks ask whether the model stands for the real part: does it stay elastic, are its
 displacements small, is it stable, and do its supports act as they seem meant to? `fe_side.py` calls
@@ -136,14 +136,17 @@ class SectionChecks:
         return frozenset(self.combine(buckling_factors))
 
     def _check_supports(self) -> ModelCheck:
+        edge = self.setup.options.vocabulary.edge
         return supports_check(
             [*self._loads_on_supports(), *self._hidden_clamps()],
-            "No load acts on a support, and no held edge but a cut through a wall acts as a clamp.",
+            f"No load acts on a support, and no held {edge} but a cut through a wall acts as a"
+            " clamp.",
         )
 
     def _loads_on_supports(self) -> Iterator[str]:
         """Warn of each load that acts on a held edge, in the direction that is held."""
         setup = self.setup
+        edge = setup.options.vocabulary.edge
         names = {
             applied.engine_load: f"Load {applied.entry.number} ({load_in_words(setup, applied)})"
             for applied in setup.applied
@@ -152,14 +155,14 @@ class SectionChecks:
             force = self.inputs.with_unit(absorbed.force, FORCE)
             yield (
                 f"{names[absorbed.load]} goes straight into a support: {force} of it acts where the"
-                " edge is held that way, and never reaches the part. Put the load on another edge,"
-                " or hold the part elsewhere."
+                f" {edge} is held that way, and never reaches the part. Put the load on another"
+                f" {edge}, or hold the part elsewhere."
             )
 
     def _hidden_clamps(self) -> Iterator[str]:
         """Warn of each support that keeps its edge from turning, where that moves a result."""
         for clamp in clamps(self.outcome.problem, self.combine):
-            place = f'The held edge "{clamp.edge}"'
+            place = f'The held {self.setup.options.vocabulary.edge} "{clamp.edge}"'
             if clamp.edge in self.setup.spots:  # whose name is "the ring ..." or "the point ..."
                 place = clamp.edge.capitalize()
             if clamp.quantity in OVERALL_READINGS:
