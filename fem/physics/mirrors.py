@@ -122,7 +122,13 @@ def antisymmetric_conditions(
             conditions.at_nodes.append(_freed_across(mirrors, held, body))
     for mirror in mirrors:
         conditions.at_nodes.extend(_held_along(mirror, body))
-    return conditions
+    if not mirrors:
+        return conditions
+    # A mode is still wherever a displacement is prescribed. Its value could clash with a mirror.
+    return Conditions(
+        at_nodes=[held._replace(values=np.zeros_like(held.values)) for held in conditions.at_nodes],
+        on_average=[held._replace(value=0.0) for held in conditions.on_average],
+    )
 
 
 def _freed_across(mirrors: Sequence[Mirror], held: AtNodes, body: Body) -> AtNodes:
