@@ -8,7 +8,7 @@ A *patch* is a face as CAD has it. A *notch* is a singular edge, or a tight holl
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -29,11 +29,14 @@ _POINTS_ON_A_LINE = 6
 _POINTS_ON_A_FIT = 24  # at which a line's linear stress is summed
 # Of a line's length. If its middle is nearer to the surface, it runs along a wall, not through one.
 _CLEAR_OF_THE_SURFACE = 0.4
+_LEAST_DEPTH = 0.3  # of that under its side's centre: a shorter line has only grazed another face
 _LEAVES_A_NOTCH = 0.25  # of a line's length: its middle must be so much further off than an end
 _SUPPORT_REACH = 0.25  # of a line's length: so near a held line, its stress is that support's own
 
 _MOST_CUT_PATCHES = 60  # the most stressed ones
 _MOST_DIRECTIONS = 4  # of the planes that cut one patch, beside that of its stress
+_V_GROOVE = np.radians(200)  # an edge round which the metal fills more may be the root of a neck
+_ON_AN_EDGE = 0.1  # of its peak's reach: a nearer point is taken to lie on it
 _SAME_DIRECTION = 0.995  # the cosine between two
 _ALONG_THE_SURFACE = 0.2  # the greatest cosine between the normals of a plane and of the surface
 # In walls, from the most stressed point. That may lie on a shoulder, which a plane must just miss,
@@ -91,11 +94,13 @@ def _worst_line(skin: SolidSkin) -> GreatestStress | None:
     result = skin.reader.result
     chosen = _starts_of_lines(skin)
     starts = skin.positions[chosen]
-    inward = -skin.normals[chosen]
+    if not len(chosen):
+        return None
+    inward = -skin.reader.surface.probe(skin.sides[chosen], skin.places[chosen]).normal
     depths = skin.reader.surface.exits(starts, inward)
     if not skin.is_whole:  # a line ends on a bond
         depths = np.minimum(depths, skin.depths[chosen])
-    is_used = np.isfinite(depths)
+    is_used = np.isfinite(depths) & (depths > _LEAST_DEPTH * skin.depths[chosen])
     is_used[is_used] = _cross_a_wall(skin, chosen[is_used], depths[is_used])
     chosen = chosen[is_used]
     if not len(chosen):
@@ -205,11 +210,38 @@ def _planes(skin: SolidSkin, above: float) -> Planes:
                 anchors.append(point)
                 normals.append(direction)
 
+    for point, direction in _across_sharp_edges(skin, candidates):
+        anchors.append(point)
+        normals.append(direction)
+
     chosen = np.array(anchors, dtype=np.int64).repeat(len(_PLANE_OFFSETS))
     directions = np.reshape(normals, (-1, 3)).repeat(len(_PLANE_OFFSETS), axis=0)
     walls = np.minimum(skin.walls[chosen], skin.mean_wall)
     offsets = np.resize(_PLANE_OFFSETS, len(chosen)) * walls
     return Planes(skin.positions[chosen] + offsets[:, None] * directions, directions, walls)
+
+
+def _across_sharp_edges(skin: SolidSkin, candidates: Indices) -> Iterator[tuple[int, Floats]]:
+    """The neck at each sharp inside edge: a point on it, and the normals of its planes.
+
+    The flanks of a V-groove are square to no plane through its root. So one plane halves the angle
+    between the flanks, and others follow their axes.
+    """
+    on_edges = candidates[skin.to_sharp_edges.in_reaches[candidates] < _ON_AN_EDGE]
+    found = []
+    for edge in skin.reader.solid.survey.edges:
+        points = on_edges[np.isin(skin.patch_of[on_edges], edge.patches)]
+        if edge.angles.max() < _V_GROOVE or not len(points):
+            continue
+        gaps = np.linalg.norm(skin.positions[points, None] - edge.points, axis=2)
+        nearest, sample = np.unravel_index(gaps.argmin(), gaps.shape)
+        tangent = edge.tangents[sample]
+        halving = edge.normals[0, sample] - edge.normals[1, sample]
+        for direction in (halving / np.linalg.norm(halving), *_directions_of(skin, edge.patches)):
+            if abs(direction @ tangent) < _ALONG_THE_SURFACE:
+                found.append((int(points[nearest]), direction))
+    found.sort(key=lambda plane: -skin.equivalent[plane[0]])
+    yield from found[:_MOST_CUT_PATCHES]
 
 
 def _neighbours(skin: SolidSkin) -> Mapping[int, list[int]]:
@@ -225,7 +257,7 @@ def _neighbours(skin: SolidSkin) -> Mapping[int, list[int]]:
     }
 
 
-def _directions_of(skin: SolidSkin, patches: list[int]) -> list[Floats]:
+def _directions_of(skin: SolidSkin, patches: Sequence[int]) -> list[Floats]:
     """The first few different directions among the patches' axes, and the flat ones' normals."""
     directions: list[Floats] = []
     for number in patches:
