@@ -30,6 +30,9 @@ _ZOOM_GRID = np.stack(np.meshgrid(*[np.linspace(-1, 1, 5)] * 2), axis=-1).reshap
 _NEWTON_STEPS = 6
 _HIT_SLACK = 0.02  # of a facet: a ray that passes so near hits it, as its sides are parabolas
 _LEAST_DEPTH = 1e-6  # of the solid's size: a ray that hits sooner has hit its own start
+# The cosine below which a ray only runs along a face. One from the border of a plane of symmetry
+# lies in that plane, but for the error of the normal that it follows.
+_GRAZING = 0.05
 _RAYS_AT_ONCE = 200
 _NEAREST_SAMPLES = 4
 
@@ -183,7 +186,7 @@ class SolidSurface:
         hits = self.probe(sides[is_hit], places[is_hit])
         cosines = np.einsum("nc,nc->n", hits.normal, directions[rays])
         heights = np.einsum("nc,nc->n", hits.normal, hits.probe.position - starts[rays])
-        is_exit = (cosines > 1e-3) & (heights > _LEAST_DEPTH * self.mesh.size * cosines)
+        is_exit = (cosines > _GRAZING) & (heights > _LEAST_DEPTH * self.mesh.size * cosines)
         depths = np.full(len(starts), np.inf)
         np.minimum.at(depths, rays[is_exit], heights[is_exit] / cosines[is_exit])
         return depths
