@@ -29,7 +29,6 @@ _POINTS_ON_A_LINE = 6
 _POINTS_ON_A_FIT = 24  # at which a line's linear stress is summed
 # Of a line's length. If its middle is nearer to the surface, it runs along a wall, not through one.
 _CLEAR_OF_THE_SURFACE = 0.4
-_LEAST_DEPTH = 0.3  # of that under its side's centre: a shorter line has only grazed another face
 _LEAVES_A_NOTCH = 0.25  # of a line's length: its middle must be so much further off than an end
 _SUPPORT_REACH = 0.25  # of a line's length: so near a held line, its stress is that support's own
 
@@ -100,7 +99,7 @@ def _worst_line(skin: SolidSkin) -> GreatestStress | None:
     depths = skin.reader.surface.exits(starts, inward)
     if not skin.is_whole:  # a line ends on a bond
         depths = np.minimum(depths, skin.depths[chosen])
-    is_used = np.isfinite(depths) & (depths > _LEAST_DEPTH * skin.depths[chosen])
+    is_used = np.isfinite(depths)
     is_used[is_used] = _cross_a_wall(skin, chosen[is_used], depths[is_used])
     chosen = chosen[is_used]
     if not len(chosen):
@@ -125,6 +124,9 @@ def _worst_line(skin: SolidSkin) -> GreatestStress | None:
     linear = von_mises(membrane[:, None] + (1 - 2 * along)[:, None] * bending[:, None])
     lines = np.arange(len(chosen)).repeat(len(along))
     values = stress_to_yield_through(lines, np.ones(len(lines)), linear.ravel())
+    # A linear stress reaches that value by the second point from an end. A spike on a singular edge
+    # does not, and no mesh gives its size.
+    values = np.minimum(values, von_mises(stresses[:, 1:-1]).max(axis=1))
     worst = chosen[values.argmax()]
     cell = int(skin.sample.cells[worst])
     return GreatestStress(float(values.max()), skin.positions[worst], cell, "through")

@@ -39,7 +39,7 @@ _SEVERE_NOTCH = 3
 _NARROW_IN_A_SOLID = (
     "COLLAPSE IS ONLY ESTIMATED, and may be near: the part is within a fifth of yielding right"
     " through, or a notch has three times the yield strength. The estimate is from elastic"
-    " stresses, as a solid has no plasticity, and may be a tenth too high. Allow for that, or check"
+    " stresses, as a solid has no plasticity, and may be a sixth too high. Allow for that, or check"
     " the limit load in another way."
 )
 
