@@ -291,6 +291,89 @@ def cross_bore(ratio: float, size: float, holes: float) -> Inputs:
     )
 
 
+def twisted_bar(formula: str, quantity: str) -> Chart:
+    def part(ratio: float) -> Inputs:
+        loads: Inputs = {"torque": "0.1 N*m", "formula": formula}
+        return mm(b=10 * ratio, c=10, L=1000) | elastic(0.3) | loads
+
+    variant = quantity if quantity == "twist" else f"{formula}, {quantity}"
+    axes = (Axis("b/c", 1, 20, 2),)
+    ratios = tuple((ratio,) for ratio in (1, 1.5, 2, 3, 4, 6, 10, 20))
+    return Chart("rectangular-torsion", variant, (quantity,), axes, part, chosen_points=ratios)
+
+
+def rectangular_plate(edges: str, quantity: str) -> Chart:
+    def part(ratio: float, slenderness: float, nu: float) -> Inputs:
+        sizes = mm(a=200 * ratio, b=200, t=200 / slenderness)
+        return sizes | elastic(nu) | {"pressure": "1 Pa", "edges": edges}
+
+    points = (
+        *((ratio, 8, 0.3) for ratio in (1, 2, 6)),
+        (1.5, 30, 0.3),
+        *((ratio, 200, 0.3) for ratio in (1, 2.5, 6)),
+        (1, 8, 0.25),
+        (1, 8, 0.35),
+        (2, 200, 0.35),
+    )
+    axes = Axis("a/b", 1, 6, 1.5), Axis("b/t", 8, 200, 30), Axis("ν near 0.3", 0.25, 0.35, 0.3)
+    variant = f"{edges}, {quantity}"
+    return Chart("rectangular-plate", variant, (quantity,), axes, part, chosen_points=points)
+
+
+def buckling_plate(load: str, sides: str, *points: tuple[float, float]) -> Chart:
+    def part(ratio: float, slenderness: float) -> Inputs:
+        sizes = mm(a=300 * ratio, b=300, t=300 / slenderness)
+        return sizes | elastic(0.3) | {"stress": "0.1 MPa", "load": load, "sides": sides}
+
+    variant = load if load == "shear" else f"sides {sides}"
+    axes = Axis("a/b", 0.5, 5, 1.5), Axis("b/t", 10, 200, 60)
+    return Chart("plate-buckling", variant, ("buckling_stress",), axes, part, chosen_points=points)
+
+
+def i_beam(load: str, braced: str, quantity: str, *points: tuple[float, ...]) -> Chart:
+    def part(span: float, width: float, flange: float, web: float) -> Inputs:
+        b = 200 * width
+        sizes = mm(h=200, L=200 * span, b=b, t_f=b / flange, t_w=web * b / flange)
+        size = {"bending_moment": "10 N*m"} if load == "end-moments" else {"force": "10 N"}
+        return sizes | elastic(0.3) | size | {"load": load, "braced": braced}
+
+    axes = (
+        Axis("L/h", 5, 40, 20),
+        Axis("b/h", 0.3, 1.05, 0.5),
+        Axis("b/t_f", 6, 24, 12),
+        Axis("t_w/t_f", 0.5, 1, 0.6),
+    )
+    return Chart("i-beam", f"{load}, {quantity}", (quantity,), axes, part, chosen_points=points)
+
+
+def pipe_bend(plane: str, quantity: str) -> Chart:
+    def part(slenderness: float, radius: float, angle: float) -> Inputs:
+        loads: Inputs = {"bending_moment": "1 N*m", "plane": plane, "angle": f"{angle:g} deg"}
+        return mm(D=100, t=100 / slenderness, R=100 * radius) | elastic(0.3) | loads
+
+    points = [(8, 0.85, 45), (8, 5, 180), (20, 1.5, 90), (100, 0.85, 45), (100, 5, 90)]
+    if plane == "in-plane":
+        points += [(8, 0.85, 180), (8, 2, 180), (100, 0.85, 180)]
+    axes = Axis("D/t", 8, 100, 20), Axis("R/D", 0.85, 5, 1.5), Axis("degrees", 45, 180, 90)
+    variant = f"{plane}, {quantity}"
+    return Chart("pipe-bend", variant, (quantity,), axes, part, chosen_points=tuple(points))
+
+
+def helical_spring(factor: str, quantity: str) -> Chart:
+    def part(index: float, angle: float) -> Inputs:
+        pitch = math.pi * 5 * index * math.tan(math.radians(angle))
+        loads: Inputs = {"coils": 8, "force": "0.01 N", "factor": factor}
+        return mm(d=5, D=5 * index, pitch=pitch) | elastic(0.3) | loads
+
+    points = (4, 5), (4, 12), (6, 3.5), (6, 8), (8, 12), (12, 2), (12, 7), (12, 12)
+    axes = Axis("D/d", 4, 12, 6), Axis("pitch angle in degrees", 2, 12, 6)
+    variant = quantity if quantity == "deflection" else f"{factor}, {quantity}"
+    return Chart("helical-spring", variant, (quantity,), axes, part, chosen_points=points)
+
+
+# Of an I-beam: L/h, b/h, b/t_f and t_w/t_f.
+SHORT_BEAMS = (5, 0.3, 6, 1), (5, 1.05, 6, 0.5), (5, 1.05, 24, 0.5), (15, 0.5, 12, 0.6)
+BUCKLING_BEAMS = (8, 0.3, 12, 0.7), (25, 0.5, 12, 0.6), (40, 1.05, 9, 0.8)
 ALLOWABLE = ("allowable_pressure",)
 CURVATURE = Axis("r_o/r_i", 1.1, 10, 3)
 THIN_HEAD = Axis("D/t", 10, 500, 60)
@@ -348,6 +431,34 @@ CHARTS = [
     plate("clamped", "bending_stress"),
     plate("simply-supported", "deflection"),
     plate("simply-supported", "bending_stress"),
+    *(
+        rectangular_plate(edges, quantity)
+        for edges in ("clamped", "simply-supported")
+        for quantity in ("deflection", "bending_stress")
+    ),
+    buckling_plate(
+        "compression", "simply-supported", (0.5, 40), (1, 20), (1.4, 200), (5, 20), (3, 80)
+    ),
+    buckling_plate("compression", "clamped", (0.5, 30), (0.66, 200), (0.93, 80), (5, 26)),
+    buckling_plate("compression", "supported-and-free", (0.5, 21), (1, 200), (2, 10), (5, 10)),
+    buckling_plate("compression", "clamped-and-free", (0.5, 100), (1.64, 11), (5, 11), (3.3, 60)),
+    buckling_plate("shear", "simply-supported", (0.5, 64), (1, 39), (1.5, 200), (5, 30)),
+    twisted_bar("roark", "shear_stress"),
+    twisted_bar("shigley", "shear_stress"),
+    twisted_bar("roark", "twist"),
+    i_beam("spread", "all-along", "deflection", *SHORT_BEAMS),
+    i_beam("central", "all-along", "deflection", *SHORT_BEAMS),
+    i_beam("spread", "at-ends", "buckling_force", *BUCKLING_BEAMS),
+    i_beam("central", "at-ends", "buckling_force", *BUCKLING_BEAMS),
+    i_beam("end-moments", "at-ends", "buckling_moment", *BUCKLING_BEAMS),
+    helical_spring("wahl", "shear_stress"),
+    helical_spring("bergstrasser", "shear_stress"),
+    helical_spring("wahl", "deflection"),
+    *(
+        pipe_bend(plane, quantity)
+        for plane in ("in-plane", "out-of-plane")
+        for quantity in ("peak_stress", "rotation")
+    ),
     Chart(
         "disc-spring",
         "",
