@@ -77,9 +77,18 @@ class SolidSkin:
         return np.asarray(self.to_sharp_edges.in_reaches > _CORNER_SHARE)
 
     @cached_property
+    def is_spoilt(self) -> Flags:
+        """Which points lie on a held face, in a cell that reaches a singular edge.
+
+        The stress swings widely all over such a cell, and no known traction corrects it there.
+        """
+        nodes = self.reader.result.space.cells[self.sample.cells]
+        return np.asarray(self.is_held & self.reader.singular_nodes[nodes].any(axis=1))
+
+    @cached_property
     def is_plain(self) -> Flags:
         """Which points lie beyond the peak of every notch."""
-        is_plain = ~self.is_in_a_hollow
+        is_plain = ~self.is_in_a_hollow & ~self.is_spoilt
         to_hollows = self._nearness(list(self.notches.hollows.values()))
         for near in (self.to_sharp_edges, to_hollows):
             is_plain &= (near.in_reaches > 1) & (near.distances > NOTCH_REACH * self.walls)

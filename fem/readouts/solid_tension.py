@@ -27,6 +27,7 @@ def greatest_tension(reader: SolidReader, region: str) -> tuple[float, Point]:
     stresses = np.vstack([skin.sample.stresses, reader.result.stresses(centres)])
     reach = _CORNER_REACH * skin.mean_wall
     is_clear = nearness(positions, skin.notches.sharp, within=reach).distances > reach
+    is_clear[: len(skin.positions)] &= ~skin.is_spoilt
     tensions: Floats = np.where(is_clear, MEASURES["max_principal"](stresses), 0.0)
     worst = int(tensions.argmax())
     return float(tensions[worst]), tuple(skin.rounded(positions[worst]).tolist())
