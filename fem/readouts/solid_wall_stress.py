@@ -217,10 +217,10 @@ def _planes(skin: SolidSkin, above: float) -> Planes:
         normals.append(direction)
 
     chosen = np.array(anchors, dtype=np.int64).repeat(len(_PLANE_OFFSETS))
-    directions = np.reshape(normals, (-1, 3)).repeat(len(_PLANE_OFFSETS), axis=0)
+    across = np.reshape(normals, (-1, 3)).repeat(len(_PLANE_OFFSETS), axis=0)
     walls = np.minimum(skin.walls[chosen], skin.mean_wall)
     offsets = np.resize(_PLANE_OFFSETS, len(chosen)) * walls
-    return Planes(skin.positions[chosen] + offsets[:, None] * directions, directions, walls)
+    return Planes(skin.positions[chosen] + offsets[:, None] * across, across, walls)
 
 
 def _across_sharp_edges(skin: SolidSkin, candidates: Indices) -> Iterator[tuple[int, Floats]]:
@@ -249,7 +249,7 @@ def _across_sharp_edges(skin: SolidSkin, candidates: Indices) -> Iterator[tuple[
 def _neighbours(skin: SolidSkin) -> Mapping[int, list[int]]:
     """The patches that adjoin each, with the largest first."""
     survey = skin.reader.solid.survey
-    adjoining = defaultdict(set)
+    adjoining: dict[int, set[int]] = defaultdict(set)
     for edge in survey.edges:
         for patch in edge.patches:
             adjoining[patch].update(edge.patches)
