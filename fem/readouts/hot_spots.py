@@ -86,6 +86,7 @@ def _plane_along(
     to_a_bound = np.minimum(point - nodes.min(axis=0), nodes.max(axis=0) - point)
     is_within = to_a_bound > _OFF_A_FACE * extents.max()
     normal = min(usable.tolist(), key=lambda axis: (is_within[axis], grazing[axis], extents[axis]))
-    first, second = sorted({0, 1, 2} - {normal}, key=lambda axis: -extents[axis])
+    # In this order, the picture is free to lay the longer way of the cut across the page.
+    first, second = sorted({0, 1, 2} - {normal}, reverse=True)
     axes = np.eye(3)[[first, second, normal]]
     return CutPlane(point * axes[2], axes), ("xyz"[first], "xyz"[second])

@@ -17,7 +17,7 @@ from fem.parts.load_factors import LoadFactor
 from fem.parts.solution import Solution
 from fem.parts.study import StudyOutcome
 from fem.readouts.found_stress import FoundStress
-from fem.readouts.kinds import LineStress, WorstLine
+from fem.readouts.kinds import LineStress, WorstLine, badness
 from fem.readouts.lines import Line
 from fem.readouts.solid_fields import ShownStress
 from fem.readouts.solid_reader import SolidReader
@@ -28,6 +28,9 @@ from femcheck.custom.report import field_exhibits
 from femcheck.custom.report.read_outs_in_words import stress_in_words
 from femcheck.exhibits.solid_exhibits import FieldMakers, solid_pictures
 
+# Times the typical stress: a greater one is taken to owe its value to a singular edge nearby, on a
+# mesh that is fine there, and does not stretch the colour bar.
+_MOST_OVER_TYPICAL = 3
 _POINTS_ON_A_CURVE = 40
 _NEAR_AN_EDGE = 0.02  # of a line: its plot leaves so much out at a singular edge
 
@@ -151,7 +154,22 @@ def _colour_limit(
     if first_yield and first_yield.place and not first_yield.reading.singular:
         probe = reader.result.probe_at(first_yield.place)
         values += shown.of(reader.result.stresses(probe), probe.position).tolist()
-    return field_exhibits.limit_above(reader, values)
+    return field_exhibits.limit_above(reader, [*values, _greatest_off_the_edges(reader, shown)])
+
+
+def _greatest_off_the_edges(reader: SolidReader, shown: ShownStress) -> float:
+    """Return about the greatest stress on the surface, in the cells that touch no singular edge.
+
+    Thus the colour bar shows a real peak that no read-out asks for.
+    """
+    surface = reader.surface
+    is_singular = reader.singular_nodes[surface.space.cells[surface.cells]].any(axis=1)
+    sides = np.flatnonzero(surface.is_outer & ~is_singular)
+    if not len(sides):
+        return 0.0
+    sample = surface.sample(sides, np.full((len(sides), 2), 1 / 3))
+    greatest = badness(shown.measure, shown.of(sample.stresses, sample.positions)).max()
+    return float(np.clip(greatest, 0, _MOST_OVER_TYPICAL * reader.typical_stress))
 
 
 def _suited_to_the_model(
