@@ -193,7 +193,7 @@ def _cheapest_place(
     grid: _CostGrid, point: complex, half: complex, page_width: float
 ) -> _LabelPlace:
     """Try every leader from `point` for a label of this half size. The first wins a tie."""
-    places = []
+    places: list[_LabelPlace] = []
     for length in _LEADER_LENGTHS:
         if any(place.cost <= _COST_PER_INCH_OF_LEADER * length for place in places):
             break  # no longer leader can be cheaper

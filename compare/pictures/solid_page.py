@@ -53,7 +53,7 @@ class SolidPage:
         (left, bottom), (right, top) = view.on_page(np.array([(0, 0), view.image.camera.size]))
         self.axes.imshow(colours, origin="lower", extent=(left, right, bottom, top))
         rows, columns = np.nonzero(view.image.triangle[::4, ::4] != NOTHING)
-        self.labels.note_material(view.on_page(4.0 * np.column_stack([columns, rows])))
+        self.labels.note_material(view.on_page(4 * np.column_stack([columns, rows]).astype(float)))
         self.add_lines(view, view.image.outline(), colors=INK, linewidths=0.55)
         self._add_axes(view)
 

@@ -122,7 +122,7 @@ def _add_marks(page: SolidPage, views: Sequence[PlacedView], solid: SolidView) -
         view = max(views, key=lambda view: view.image.shows(np.array([point]))[0])
         is_seen = view.image.shows(np.array([point]))[0]
         place = view.place_of(point)
-        style = {"facecolors": "none", "edgecolors": MARK_COLOUR, "zorder": 5}
+        style: dict[str, Any] = {"facecolors": "none", "edgecolors": MARK_COLOUR, "zorder": 5}
         page.axes.scatter(
             place.real, place.imag, 160, linestyles="-" if is_seen else [DASHED], **style
         )

@@ -95,7 +95,7 @@ def mode_surface_field(shape: Result) -> Field:
     surface = SolidSurface(shape)
     sides, places, nodes, triangles = _surface_lattice(surface)
     values = _means(shape, surface.cells[sides], _local(surface, sides, places), nodes)
-    arrays = {"shape": _unit_shape(values.displacements).astype(np.float32)}
+    arrays = {"shape": _unit_shape(values.displacements)}
     return Field(values.positions, "triangle6", triangles, arrays)
 
 

@@ -189,7 +189,7 @@ def _load_marks(setup: Setup) -> Iterator[SolidMark]:
                 vector *= _FREE_ARROW * solid.size / np.linalg.norm(vector)
                 points_inward = vector @ points.normals.mean(axis=0) < -_ROUND_OFF * solid.size
                 tail = centroid - vector if points_inward else centroid
-                yield SolidMark(kind="moment", points=_listed([tail, tail + vector]))
+                yield SolidMark(kind="moment", points=_listed(np.array([tail, tail + vector])))
         elif arrows := _arrows(points, _load_directions(load, points)):
             yield SolidMark(kind="force", points=arrows)
 
