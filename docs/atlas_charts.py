@@ -291,6 +291,86 @@ def cross_bore(ratio: float, size: float, holes: float) -> Inputs:
     )
 
 
+def manifold(quantity: str, variant: str) -> Chart:
+    def part(width: float, size: float, height: float, holes: float) -> Inputs:
+        sizes = mm(W=20 * width, H=20 * height, d=20, c=20 * size)
+        return sizes | elastic(0.3) | {"holes": holes, "pressure": "1 MPa"}
+
+    axes = (
+        Axis("W/d", 1.5, 5, 2.5),
+        Axis("c/d", 0.1, 1, 0.6),
+        Axis("H/d", 1.5, 5, 2.5),
+        Axis("holes", 1, 2, 1),
+    )
+    points = (
+        (1.5, 0.1, 1.5, 1),
+        (1.5, 0.5, 5, 2),
+        (1.5, 1, 1.5, 1),
+        (1.5, 1, 1.5, 2),
+        (1.5, 1, 5, 2),
+        (2.5, 0.6, 2.5, 1),
+        (2.5, 1, 2.5, 2),
+        (5, 0.1, 5, 1),
+        (5, 0.5, 1.5, 1),
+        (5, 1, 5, 2),
+    )
+    return Chart("manifold-bores", variant, (quantity,), axes, part, chosen_points=points)
+
+
+def cross_hole(*loads: str) -> Chart:
+    """Each of the loads gives a nominal stress of 1 MPa."""
+
+    def part(size: float, bore: float) -> Inputs:
+        section_modulus = math.pi / 32 * 40**3 * (1 - bore**4)
+        inputs = mm(D=40, d=40 * bore, c=40 * size) | elastic(0.3)
+        if "tension" in loads:
+            inputs["axial_force"] = f"{math.pi / 4 * 40**2 * (1 - bore**2):.12g} N"
+        if "bending" in loads:
+            inputs["bending_moment"] = f"{section_modulus:.12g} N*mm"
+        if "torsion" in loads:
+            inputs["torque"] = f"{2 * section_modulus:.12g} N*mm"
+        return inputs
+
+    axes = Axis("c/D", 0.05, 0.4, 0.2), Axis("d/D", 0, 0.9, 0)
+    points = ((0.05, 0), (0.05, 0.9), (0.2, 0.6), (0.4, 0), (0.4, 0.9))
+    chart = Chart("shaft-cross-hole", loads[0], ("peak_stress",), axes, part, chosen_points=points)
+    if len(loads) > 1:
+        return chart._replace(variant="all loads", chosen_points=((0.2, 0.6), (0.4, 0)))
+    return chart
+
+
+def keyseat(quantity: str) -> Chart:
+    def part(radius: float, share: float) -> Inputs:
+        """`share` is the part of bending in the sum of the two nominal stresses."""
+        section_modulus = math.pi / 32 * 40**3
+        inputs = mm(D=40, b=10, t=5, l=40, r=40 * radius) | elastic(0.3)
+        if share > 0:
+            inputs["bending_moment"] = f"{share * section_modulus:.12g} N*mm"
+        if share < 1:
+            inputs["torque"] = f"{(1 - share) * 2 * section_modulus:.12g} N*mm"
+        return inputs
+
+    axes = Axis("r/D", 0.005, 0.07, 0.02), Axis("bending's share of the stress", 0, 1, 0)
+    in_torsion = ((0.07, 0), (0.04, 0), (0.02, 0), (0.005, 0))
+    with_bending = ((0.04, 1), (0.02, 1), (0.005, 1), (0.04, 0.5))
+    points = in_torsion + with_bending
+    return Chart("keyseat", quantity, (quantity,), axes, part, chosen_points=points)
+
+
+def nozzle(load: str, *points: tuple[float, float, float]) -> Chart:
+    """The shell is 2.5 diameters long, and the fillet's radius is the mean of the two walls."""
+
+    def part(thinness: float, size: float, wall: float) -> Inputs:
+        shell_wall = 500 / thinness
+        sizes = mm(D=500, T=shell_wall, L=1250, d=500 * size, t=wall * shell_wall)
+        fillet = mm(r=shell_wall * (1 + wall) / 2)
+        return sizes | fillet | elastic(0.3) | {load: "0.1 MPa" if load == "pressure" else "10 N*m"}
+
+    axes = Axis("D/T", 10, 100, 30), Axis("d/D", 0.1, 0.7, 0.3), Axis("t/T", 0.25, 1, 1)
+    variant = f"nominal stress, {load}"
+    return Chart("nozzle", variant, ("peak_stress",), axes, part, chosen_points=points)
+
+
 ALLOWABLE = ("allowable_pressure",)
 CURVATURE = Axis("r_o/r_i", 1.1, 10, 3)
 THIN_HEAD = Axis("D/t", 10, 500, 60)
@@ -313,6 +393,13 @@ CHARTS = [
     notch("shaft-groove", "bending", 0.25, 50),
     notch("shaft-groove", "torsion", 0.25, 50),
     notch_under_all_loads("shaft-groove", 0.25, 50),
+    cross_hole("tension"),
+    cross_hole("bending"),
+    cross_hole("torsion"),
+    cross_hole("tension", "bending", "torsion"),
+    keyseat("fillet_stress"),
+    keyseat("surface_stress"),
+    keyseat("equivalent_stress"),
     Chart("strip-hole", "", ("peak_stress",), (Axis("d/W", 0.02, 0.9, 0.3), POISSON), hole, 12),
     notch("bar-fillets", "tension", 0.1, 20),
     notch("bar-fillets", "bending", 0.1, 20),
@@ -455,6 +542,19 @@ CHARTS = [
             (4, 0.25, 2),
         ),
     ),
+    manifold("peak_stress", "nominal stress"),
+    manifold("guessed_peak_stress", "guessed peak"),
+    nozzle(
+        "pressure",
+        (10, 0.1, 0.25),
+        (10, 0.7, 1),
+        (30, 0.3, 0.5),
+        (30, 0.3, 1),
+        (100, 0.1, 1),
+        (100, 0.7, 1),
+    ),
+    nozzle("in_plane_moment", (10, 0.1, 0.25), (30, 0.3, 1), (100, 0.7, 1)),
+    nozzle("out_of_plane_moment", (10, 0.1, 0.25), (30, 0.3, 1), (100, 0.7, 1)),
     autofrettage("von-mises", 1.15),
     autofrettage("tresca", 1.4),
     Chart("press-fit", "solid shaft of one material, hub_stress", ("hub_stress",), HUB, press_fit),
