@@ -39,10 +39,10 @@ def test_a_cross_bore_in_a_thin_wall_has_kirschs_factor(ends, thin_plate):
 
 def test_a_cross_bore_against_another_solver():
     """An independent model, with no plug, has 3.06 to about 1 %. The plane formula has 3.40."""
-    result = solve(case("cross-bore", CYLINDER | {"c": "5 mm", "holes": 2}))
+    result = solve(case("cross-bore", CYLINDER | {"holes": 2}))
     peak = result.quantities["peak_stress"]
     assert peak.hand == approx(3.40 * 50)
-    assert (peak.convergence, peak.fe) == ("converged", approx(3.06 * 50, rel=0.03))
+    assert (peak.convergence, peak.fe) == ("converged", approx(3.06 * 50, rel=0.02))
     assert result.warnings == []
 
 
