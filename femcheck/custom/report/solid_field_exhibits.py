@@ -13,6 +13,7 @@ import numpy as np
 from compare.record import Column, Picture, Plot, Series
 from compare.text import digits
 from compare.units import LENGTH, STRESS
+from fem.arrays import Floats
 from fem.parts.load_factors import LoadFactor
 from fem.parts.solution import Solution
 from fem.parts.study import StudyOutcome
@@ -237,11 +238,11 @@ def _line_plot(
     series = []
     for shown, words in dict(_shown_stress(setup, name) for name in names).items():
         series += [
-            Series(label=words, x=distances, y=shown.of(computed, middles).tolist()),
+            Series(label=words, x=distances, y=_rounded(shown.of(computed, middles))),
             Series(
                 label=f"{words.removesuffix(' stress')}, linearized",
                 x=distances,
-                y=shown.of(linearized, middles).tolist(),
+                y=_rounded(shown.of(linearized, middles)),
                 style="dashed",
             ),
         ]
@@ -256,3 +257,8 @@ def _line_plot(
         y=Column(label="stress", unit=inputs.unit(STRESS)),
         series=series,
     )
+
+
+def _rounded(values: Floats) -> list[float]:
+    """Round to six digits, lest the plot of an even stress magnify its round-off."""
+    return [float(f"{value:.6g}") for value in values]
