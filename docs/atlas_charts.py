@@ -298,7 +298,7 @@ def twisted_bar(formula: str, quantity: str) -> Chart:
 
     variant = quantity if quantity == "twist" else f"{formula}, {quantity}"
     axes = (Axis("b/c", 1, 20, 2),)
-    ratios = tuple((ratio,) for ratio in (1, 1.5, 2, 3, 4, 6, 10, 20))
+    ratios = tuple((ratio,) for ratio in (1, 3, 20, 1.5, 2, 6))
     return Chart("rectangular-torsion", variant, (quantity,), axes, part, chosen_points=ratios)
 
 
@@ -307,17 +307,12 @@ def rectangular_plate(edges: str, quantity: str) -> Chart:
         sizes = mm(a=200 * ratio, b=200, t=200 / slenderness)
         return sizes | elastic(nu) | {"pressure": "1 Pa", "edges": edges}
 
-    points = (
-        *((ratio, 8, 0.3) for ratio in (1, 2, 6)),
-        (1.5, 30, 0.3),
-        *((ratio, 200, 0.3) for ratio in (1, 2.5, 6)),
-        (1, 8, 0.25),
-        (1, 8, 0.35),
-        (2, 200, 0.35),
-    )
+    points = [(1, 8, 0.3), (1, 200, 0.3), (2.5, 60, 0.3), (6, 8, 0.3), (1.5, 30, 0.3), (1, 8, 0.35)]
+    if edges == "simply-supported":
+        points += [(6, 200, 0.3), (1, 200, 0.25), (2, 8, 0.3)]
     axes = Axis("a/b", 1, 6, 1.5), Axis("b/t", 8, 200, 30), Axis("ν near 0.3", 0.25, 0.35, 0.3)
     variant = f"{edges}, {quantity}"
-    return Chart("rectangular-plate", variant, (quantity,), axes, part, chosen_points=points)
+    return Chart("rectangular-plate", variant, (quantity,), axes, part, chosen_points=tuple(points))
 
 
 def buckling_plate(load: str, sides: str, *points: tuple[float, float]) -> Chart:
@@ -351,9 +346,9 @@ def pipe_bend(plane: str, quantity: str) -> Chart:
         loads: Inputs = {"bending_moment": "1 N*m", "plane": plane, "angle": f"{angle:g} deg"}
         return mm(D=100, t=100 / slenderness, R=100 * radius) | elastic(0.3) | loads
 
-    points = [(8, 0.85, 45), (8, 5, 180), (20, 1.5, 90), (100, 0.85, 45), (100, 5, 90)]
+    points = [(8, 0.85, 45), (20, 1.5, 90), (8, 5, 180), (100, 1.5, 90)]
     if plane == "in-plane":
-        points += [(8, 0.85, 180), (8, 2, 180), (100, 0.85, 180)]
+        points += [(8, 0.85, 180), (40, 0.85, 45), (40, 5, 180)]
     axes = Axis("D/t", 8, 100, 20), Axis("R/D", 0.85, 5, 1.5), Axis("degrees", 45, 180, 90)
     variant = f"{plane}, {quantity}"
     return Chart("pipe-bend", variant, (quantity,), axes, part, chosen_points=tuple(points))
@@ -365,14 +360,14 @@ def helical_spring(factor: str, quantity: str) -> Chart:
         loads: Inputs = {"coils": 8, "force": "0.01 N", "factor": factor}
         return mm(d=5, D=5 * index, pitch=pitch) | elastic(0.3) | loads
 
-    points = (4, 5), (4, 12), (6, 3.5), (6, 8), (8, 12), (12, 2), (12, 7), (12, 12)
+    points = (4, 5), (12, 12), (4, 12), (12, 2), (6, 8)
     axes = Axis("D/d", 4, 12, 6), Axis("pitch angle in degrees", 2, 12, 6)
     variant = quantity if quantity == "deflection" else f"{factor}, {quantity}"
     return Chart("helical-spring", variant, (quantity,), axes, part, chosen_points=points)
 
 
 # Of an I-beam: L/h, b/h, b/t_f and t_w/t_f.
-SHORT_BEAMS = (5, 0.3, 6, 1), (5, 1.05, 6, 0.5), (5, 1.05, 24, 0.5), (15, 0.5, 12, 0.6)
+SHORT_BEAMS = (5, 1.05, 6, 0.5), (5, 0.3, 6, 1), (5, 1.05, 24, 0.5), (15, 0.5, 12, 0.6)
 BUCKLING_BEAMS = (8, 0.3, 12, 0.7), (25, 0.5, 12, 0.6), (40, 1.05, 9, 0.8)
 
 
@@ -526,12 +521,12 @@ CHARTS = [
         for quantity in ("deflection", "bending_stress")
     ),
     buckling_plate(
-        "compression", "simply-supported", (0.5, 40), (1, 20), (1.4, 200), (5, 20), (3, 80)
+        "compression", "simply-supported", (1, 20), (1.4, 200), (0.5, 40), (5, 20)
     ),
-    buckling_plate("compression", "clamped", (0.5, 30), (0.66, 200), (0.93, 80), (5, 26)),
-    buckling_plate("compression", "supported-and-free", (0.5, 21), (1, 200), (2, 10), (5, 10)),
-    buckling_plate("compression", "clamped-and-free", (0.5, 100), (1.64, 11), (5, 11), (3.3, 60)),
-    buckling_plate("shear", "simply-supported", (0.5, 64), (1, 39), (1.5, 200), (5, 30)),
+    buckling_plate("compression", "clamped", (0.66, 26), (0.93, 200), (5, 26)),
+    buckling_plate("compression", "supported-and-free", (2, 10), (1, 200), (0.5, 21), (5, 10)),
+    buckling_plate("compression", "clamped-and-free", (1.64, 11), (0.5, 100), (5, 11)),
+    buckling_plate("shear", "simply-supported", (1, 39), (1.5, 200), (5, 30), (0.5, 64)),
     twisted_bar("roark", "shear_stress"),
     twisted_bar("shigley", "shear_stress"),
     twisted_bar("roark", "twist"),
