@@ -62,7 +62,8 @@ def add_solid_pictures(
     points = field_exhibits.labelled(field_exhibits.read_points(setup, solution, stresses))
     hot_spot = next(iter(points.values()), None) if not setup.is_stressed else None
     if first_yield and first_yield.place:
-        points["first yield"] = hot_spot = first_yield.place
+        hot_spot = first_yield.place
+        points["first yield"] = hot_spot
     if lead:
         hot_spot = stresses[lead].point
     names_on = _read_lines(setup, stresses)
