@@ -9,7 +9,7 @@ from generated.parts import Part, random_part
 from generated.readouts import factor_names, quantities_for, random_read_outs, step_count
 from generated.spelling import directions
 
-_STEEL = {
+STEEL = {
     "youngs_modulus": 205e3,
     "poisson_ratio": 0.3,
     "yield_strength": 305.0,  # that of _NAMED_STEEL too
@@ -18,7 +18,7 @@ _STEEL = {
     "thermal_expansion": 12e-6,
     "conductivity": 0.045,
 }
-_ALUMINIUM = {
+ALUMINIUM = {
     "youngs_modulus": 70e3,
     "poisson_ratio": 0.33,
     "yield_strength": 180.0,
@@ -28,7 +28,7 @@ _ALUMINIUM = {
     "conductivity": 0.16,
 }
 # It stays elastic to a strain of 2 %, so that a short beam of it turns far.
-_POLYMER = _ALUMINIUM | {"youngs_modulus": 3e3, "yield_strength": 60.0, "ultimate_strength": 95.0}
+_POLYMER = ALUMINIUM | {"youngs_modulus": 3e3, "yield_strength": 60.0, "ultimate_strength": 95.0}
 _NAMED_STEEL = "C45E"
 
 
@@ -52,7 +52,7 @@ def generate(seed, with_new_keys=True):
     if dice.chance(0.3, crowded=0):  # the laws of a plain part need one load alone
         part.takes_more_loads = False
     material = dice.weighted({"steel": 3, "aluminium": 1})
-    material = {"steel": _STEEL, "aluminium": _ALUMINIUM}[material]
+    material = {"steel": STEEL, "aluminium": ALUMINIUM}[material]
     if part.family == "cantilever" and "displacements" in model:
         material = _POLYMER
     case = {
@@ -73,9 +73,9 @@ def generate(seed, with_new_keys=True):
     if "burst" in factors or model.get("plasticity") == "hardening" or dice.chance(0, crowded=0.95):
         _add_flow_curve(dice, case, material)
     if not is_linear and dice.chance(0.25, crowded=0.5):
-        _add_steps(dice, case, part)
+        add_steps(dice, case, part)
     if factors:
-        _fix_some_loads(dice, case)
+        fix_some_loads(dice, case)
     case["readouts"] = random_read_outs(dice, case, part, factors)
     if not with_new_keys:
         _drop_new_keys(case)
@@ -152,12 +152,12 @@ def _model(dice, part, is_linear):
 
 def _vary_materials(dice, case, part):
     """Names the material, and gives a second region a material or a thickness of its own."""
-    thermal = {key: _STEEL[key] for key in ("thermal_expansion", "conductivity")}
-    if case["inputs"] == _STEEL and dice.chance(0.35, crowded=0):
+    thermal = {key: STEEL[key] for key in ("thermal_expansion", "conductivity")}
+    if case["inputs"] == STEEL and dice.chance(0.35, crowded=0):
         case["inputs"] = {"material": _NAMED_STEEL, **thermal}
     last = case["section"][-1]
     if len(case["section"]) > 1 and dice.chance(0.5):
-        last |= dice.choice((_STEEL, _ALUMINIUM))
+        last |= dice.choice((STEEL, ALUMINIUM))
     if dice.chance(0, crowded=0.95):  # every property is the region's own
         last |= {"material": _NAMED_STEEL, **case["inputs"]}
     if not part.is_round and len(case["section"]) > 1 and dice.chance(0.7):
@@ -265,7 +265,7 @@ def _add_flow_curve(dice, case, material):
         case["section"][-1]["flow_curve"] = curve
 
 
-def _add_steps(dice, case, part):
+def add_steps(dice, case, part):
     main, *others = case["loads"]
     patterns = [[1, 0.5], [0.5, 1]]
     if not part.contacts and not dice.is_crowded:  # a body may lift off its contact
@@ -276,7 +276,7 @@ def _add_steps(dice, case, part):
             load["steps"] = dice.choice(([0, 1], [1, 1], [1, 0]))
 
 
-def _fix_some_loads(dice, case):
+def fix_some_loads(dice, case):
     for load in case["loads"][1:]:
         if action_of(load) != "preload" and dice.chance(0.35):
             load["fixed"] = True

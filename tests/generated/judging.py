@@ -17,10 +17,13 @@ from generated import (  # noqa: F401  Each adds its laws to LAWS.
 from generated.calculix import NoComparison, calculix_gives_the_same_values, can_be_exported
 from generated.dice import Dice
 from generated.features import generate
+from generated.laws_of_twins import a_solid_agrees_with_its_section
 from generated.solving import solve
 from generated.trial import LAWS, Breach, Law, Trial
+from generated.twins import generate_twin
 
 CALCULIX = Law(calculix_gives_the_same_values, can_be_exported, weight=None)
+AS_A_SOLID = Law(a_solid_agrees_with_its_section, lambda trial: trial.answer.has_values, None)
 
 
 class OutOfTime(BaseException):
@@ -36,6 +39,11 @@ class Plan:
     with_calculix: bool = False
     with_new_keys: bool = True
     only_law: str | None = None  # in place of those that are drawn
+    twins: bool = False  # the cases are those of twins.py, and each is solved again as a solid
+
+    def generate(self, seed):
+        """The case of a seed."""
+        return generate_twin(seed) if self.twins else generate(seed, self.with_new_keys)
 
 
 @dataclass
@@ -50,6 +58,7 @@ class Finding:
     tried: list[str] = field(default_factory=list)  # the laws that compared something
     breaches: list[Breach] = field(default_factory=list)
     converged: list[str] = field(default_factory=list)  # the read-outs
+    comparisons: list = field(default_factory=list)  # with its solid
     seconds: float = 0.0
 
 
@@ -71,6 +80,8 @@ def _time_limit(seconds):
 
 
 def _chosen_laws(trial, plan):
+    if plan.twins:
+        return [AS_A_SOLID] if AS_A_SOLID.applies(trial) else []
     laws = sorted((law for law in LAWS if law.applies(trial)), key=lambda law: law.name)
     chosen = [law for law in laws if law.weight is None]
     if plan.only_law:
@@ -87,7 +98,7 @@ def _chosen_laws(trial, plan):
 
 
 def judge(seed, plan, say=lambda _: None):
-    generated = generate(seed, plan.with_new_keys)
+    generated = plan.generate(seed)
     finding = Finding(seed, generated.part.family, generated.case)
     started = time.process_time()
     trial = None
@@ -110,5 +121,6 @@ def judge(seed, plan, say=lambda _: None):
     if trial:
         finding.tried = list(trial.tried)
         finding.breaches = trial.breaches
+        finding.comparisons = trial.comparisons
     finding.seconds = time.process_time() - started
     return finding

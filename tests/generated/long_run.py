@@ -5,13 +5,14 @@ import json
 import multiprocessing
 import re
 import shutil
+import statistics
 from collections import Counter
 from functools import partial
 from pathlib import Path
 
 from generated.dice import stored_seeds
-from generated.features import generate
-from generated.judging import CALCULIX, Plan, judge
+from generated.judging import AS_A_SOLID, CALCULIX, Plan, judge
+from generated.laws_of_twins import Comparison
 from generated.spelling import as_toml, spelled
 from generated.trial import LAWS
 
@@ -32,6 +33,7 @@ def _arguments():
     add("--laws", type=float, default=1, help="the mean count of laws drawn that solve again")
     add("--law", choices=[law.name for law in LAWS], metavar="NAME", help="draw this one alone")
     add("--seconds", type=float, default=10, help="the processor time that one case may take")
+    add("--twins", action="store_true", help="round and flat parts, each solved again as a solid")
     add("--without-new-keys", action="store_true", help="for release 0.2")
     return parser.parse_args()
 
@@ -43,6 +45,7 @@ def _plan(arguments, seed):
         with_calculix=bool(arguments.calculix) and seed % arguments.calculix == 0,
         with_new_keys=not arguments.without_new_keys,
         only_law=arguments.law,
+        twins=arguments.twins,
     )
 
 
@@ -72,6 +75,7 @@ def _try_seed(arguments, seed, say=lambda _: None):
         "remark": finding.remark,
         "tried": finding.tried,
         "broken": {breach.law: breach.message for breach in reversed(finding.breaches)},
+        "comparisons": finding.comparisons,
         "seconds": round(finding.seconds, 2),
     }
 
@@ -82,10 +86,13 @@ def _summary(lines):
     counts = ", ".join(f"{count} {outcome}" for outcome, count in outcomes.most_common())
     yield f"{len(lines)} cases, at {mean:.2f} s each: {counts}"
     yield f"\n{'law':<56}{'tried':>6}{'broken':>7}  first seeds"
-    for law in (*LAWS, CALCULIX):
+    comparisons = [Comparison(*x) for line in lines for x in line.get("comparisons", ())]
+    for law in [AS_A_SOLID] if comparisons else [*LAWS, CALCULIX]:
         tried = sum(law.name in line["tried"] for line in lines)
         broken = sorted(line["seed"] for line in lines if law.name in line["broken"])
         yield f"{law.name:<56}{tried:>6}{len(broken):>7}  {' '.join(map(str, broken[:8]))}"
+    if comparisons:
+        yield from _agreement(comparisons)
     remarks = {}
     for line in lines:
         if line["remark"] or line["outcome"] != "solved":
@@ -94,6 +101,22 @@ def _summary(lines):
     yield ""
     for remark, seeds in sorted(remarks.items()):
         yield f"{len(seeds):>5} {remark} (as seed {min(seeds)})"
+
+
+def _agreement(comparisons):
+    """By kind of read-out: how sections and solids differ, in shares of what they may differ by."""
+    yield "\nread-out             compared  median   worst  by the solid's uncertainty alone"
+    for kind in sorted({x.kind for x in comparisons if x.ratio is not None}):
+        own = [x for x in comparisons if x.kind == kind and x.ratio is not None]
+        ratios = [x.ratio for x in own]
+        yield (
+            f"{kind:<20}{len(own):>9}{statistics.median(ratios):>8.2f}{max(ratios):>8.2f}"
+            f"{max(x.own_ratio for x in own):>8.2f}"
+        )
+    yield ""
+    others = Counter((x.kind, x.section, x.solid) for x in comparisons if x.ratio is None)
+    for (kind, section, solid), count in sorted(others.items()):
+        yield f"{count:>5} {kind}: {section} in the section, and {solid} in the solid"
 
 
 def _run(arguments, seeds):
@@ -127,7 +150,7 @@ def main():
         lines = _run(arguments, seeds)
         print("\n".join(_summary(lines)))
     else:
-        print(as_toml(spelled(generate(int(first), not arguments.without_new_keys).case)))
+        print(as_toml(spelled(_plan(arguments, int(first)).generate(int(first)).case)))
         lines = [_try_seed(arguments, int(first), print)]
         print(f"{lines[0]['outcome']} in {lines[0]['seconds']} s. {lines[0]['remark']}")
     return int(any(line["broken"] for line in lines))

@@ -76,6 +76,8 @@ class Part:
     can_be_preloaded: bool = False  # across the cut
     takes_more_loads: bool = True
     ends: str = ""  # of a strut, in the words of beam theory
+    notch: str = ""  # the edge on which the stress is raised most
+    spots: list[tuple[float, float]] = field(default_factory=list)  # on a notch, or near a corner
 
     @property
     def is_round(self):
@@ -117,7 +119,7 @@ def hold(edge, way, turns=False):
     return support
 
 
-def _upright(family, kind, left, width, height, supports, main):
+def upright(family, kind, left, width, height, supports, main):
     """A part of one rectangle that stands on its foot."""
     right = left + width
     slenderness = height / width
@@ -167,7 +169,7 @@ def tube_slice(dice):
             MainLoad("spin"): 1,
         }
     )
-    part = _upright("tube slice", ROUND, bore, wall, height, supports, main)
+    part = upright("tube slice", ROUND, bore, wall, height, supports, main)
     part.can_be_preloaded = top == "y"
     if dice.chance(0.2):
         bond = bore + 0.4 * wall
@@ -196,7 +198,7 @@ def long_tube(dice):
     )
     if supports[0]["hold"] == "both" and not top:
         main = MainLoad(dice.choice(("torque", "bending_moment", "transverse_force")), "top")
-    return _upright("long tube", ROUND, bore, wall, height, supports, main)
+    return upright("long tube", ROUND, bore, wall, height, supports, main)
 
 
 # The buckling length of a strut over its own, by how its ends are held.
@@ -226,7 +228,7 @@ def rod(dice):
         main = MainLoad(
             dice.choice(("pull", "torque", "bending_moment", "transverse_force")), "top"
         )
-    part = _upright("rod", ROUND, 0, radius, length, _strut_supports(ends), main)
+    part = upright("rod", ROUND, 0, radius, length, _strut_supports(ends), main)
     part.ends = ends
     return part
 
@@ -244,7 +246,7 @@ def shaft(dice):
     if dice.chance(0.4):
         supports[0]["rotation"] = "free"
     main = MainLoad("transverse_force", "outside")
-    part = _upright("shaft", ROUND, bore, wall, length, supports, main)
+    part = upright("shaft", ROUND, bore, wall, length, supports, main)
     part.takes_more_loads = False
     return part
 
@@ -255,7 +257,7 @@ def disc(dice):
     radius = height * dice.between(3, 25)
     bore = dice.choice((0, 0.3 * radius))
     if dice.chance(0.35):
-        part = _upright(
+        part = upright(
             "disc", ROUND, bore, radius - bore, height, [hold("foot", "y")], MainLoad("spin")
         )
         part.wall = height
@@ -266,7 +268,7 @@ def disc(dice):
         "clamped": hold("outside", "both"),
         "ring": {"at": (radius, 0), "hold": "y"},
     }[rim]
-    part = _upright("disc", ROUND, bore, radius - bore, height, [support], MainLoad("push", "top"))
+    part = upright("disc", ROUND, bore, radius - bore, height, [support], MainLoad("push", "top"))
     bending = 1.2 * (radius / height) ** 2
     part.faces[0] = Face("top", (radius, height), (bore, height), (3 * radius / height, bending))
     del part.faces[2:]
@@ -299,7 +301,7 @@ def strut(dice):
     if kind == "plane-stress":
         depth = min(depth, thickness)
     main = MainLoad("push", "top", _euler_strain(depth / math.sqrt(12), length, ends))
-    part = _upright("half strut" if is_half else "strut", kind, 0, width, length, supports, main)
+    part = upright("half strut" if is_half else "strut", kind, 0, width, length, supports, main)
     part.thickness = thickness
     part.ends = ends
     part.takes_more_loads = dice.chance(0.3) and not is_half and ends != "on one pin"
@@ -313,7 +315,7 @@ def cantilever(dice):
     main = MainLoad(dice.choice(("moment", "shear")), "top")
     foot = "y" if main.action == "moment" and dice.chance(0.6) else "both"
     kind = dice.weighted(FLAT_KINDS)
-    part = _upright("cantilever", kind, 0, width, length, [hold("foot", foot)], main)
+    part = upright("cantilever", kind, 0, width, length, [hold("foot", foot)], main)
     part.thickness = width * dice.between(0.3, 2)
     part.takes_more_loads = foot == "both"
     if dice.chance(0.15):
@@ -360,7 +362,7 @@ def block(dice):
     if "inside" not in held and dice.chance(0.1, crowded=0.6):  # one that can buckle
         height *= 1 if kind == ROUND else 3
         main = MainLoad("push", "outside" if kind == ROUND else main.face, 0.02)
-    part = _upright("block", kind, left, width, height, supports, main)
+    part = upright("block", kind, left, width, height, supports, main)
     part.thickness = width * dice.between(0.5, 2)
     part.can_be_preloaded = held.get("top") == "y"
     if main.face != "outside" and dice.chance(0.1, crowded=0.25):
@@ -374,7 +376,7 @@ def holed_plate(dice):
     height = width * dice.between(1.2, 2)
     kind = dice.weighted(FLAT_KINDS)
     supports = [hold("foot", "y"), hold("inside", "x")]
-    part = _upright("holed plate", kind, 0, width, height, supports, MainLoad("pull", "top"))
+    part = upright("holed plate", kind, 0, width, height, supports, MainLoad("pull", "top"))
     size = width * dice.between(0.1, 0.2)
     x = width / 2
     y = 0.25 * height
@@ -401,7 +403,7 @@ def shoulder(dice):
     supports = [hold("foot", "y")]
     if kind != ROUND:
         supports.append(hold("inside", "x"))
-    part = _upright("shoulder", kind, 0, small, height, supports, MainLoad("pull", "top"))
+    part = upright("shoulder", kind, 0, small, height, supports, MainLoad("pull", "top"))
     part.regions[0]["outline"] = [
         {"at": (0, 0), "edge": "foot"},
         {"at": (large, 0), "edge": "collar"},
@@ -490,7 +492,7 @@ def stack(dice):
     if kind != ROUND and not is_post:
         supports = [support for support in supports if support["on"] != "inside"]
         supports.append(hold("inside", dice.choice(("x", "normal"))))
-    part = _upright("post" if is_post else "stack", kind, left, width, height, supports, main)
+    part = upright("post" if is_post else "stack", kind, left, width, height, supports, main)
     part.regions = [
         rectangle("body", left, right, base, height, ("face", "outside", "top", "inside")),
         rectangle("base", left, right, 0, base, ("foot", "rim", "land", "inside")),
@@ -531,7 +533,7 @@ def fit(dice):
         supports.append(hold("inside", "x"))
         supports.append(hold("outside", "x"))
         main = MainLoad("push", "top")
-    part = _upright("fit", kind, seat, wall, height, supports, main)
+    part = upright("fit", kind, seat, wall, height, supports, main)
     sleeve_edges = ("sleeve_foot", "land", "sleeve_top", "inside")
     part.regions = [
         rectangle("body", seat, outer, 0, height, ("foot", "outside", "top", "face")),

@@ -49,23 +49,24 @@ _DIMENSION_OF_KEY = {
     "thickness": "length",
     "torque": "moment",
     "traction": "stress",
+    "twist": "angle",
 }
 POINT_KEYS = ("at", "from", "to", "centre", "through")
-_SIZE_KEYS = ("fillet", "diameter", "semi_axes", "offset")
+_SIZE_KEYS = ("fillet", "diameter", "semi_axes", "offset", "radius", "pitch")
 
 
 @dataclass(frozen=True)
 class Sloped:
-    """A load that varies linearly with the two coordinates."""
+    """A load that varies linearly with the coordinates."""
 
     at_origin: float
-    slope: tuple[float, float]
+    slope: tuple[float, ...]
 
     def __mul__(self, factor):
-        return Sloped(factor * self.at_origin, (factor * self.slope[0], factor * self.slope[1]))
+        return Sloped(factor * self.at_origin, tuple(factor * x for x in self.slope))
 
     def at(self, point):
-        return self.at_origin + self.slope[0] * point[0] + self.slope[1] * point[1]
+        return self.at_origin + sum(a * b for a, b in zip(self.slope, point, strict=True))
 
 
 class CaseVector(NamedTuple):
@@ -79,7 +80,7 @@ class CaseVector(NamedTuple):
 
 
 def is_round(case):
-    return case["model"]["kind"] == "axisymmetric"
+    return case["model"].get("kind") == "axisymmetric"
 
 
 def directions(case):
@@ -92,6 +93,8 @@ def spelled(case):
     case = restated(case)
     system = case["units"]
     coordinates = ("r", "z") if is_round(case) else ("x", "y")
+    if "solid" in case:
+        coordinates = ("x", "y", "z")
     length_unit, length_size = UNITS["length"][system]
 
     def with_unit(value, dimension):
@@ -114,6 +117,8 @@ def spelled(case):
     def spell(key, value):
         if isinstance(value, str | bool):
             return value
+        if key == "faces":
+            return {name: spell("at", points) for name, points in value.items()}
         if isinstance(value, dict):
             return {inner: spell(inner, item) for inner, item in value.items()}
         if key == "flow_curve":
@@ -129,7 +134,7 @@ def spelled(case):
         return value
 
     typed = {key: spell(key, table) for key, table in case.items() if table}
-    for region in typed["section"]:
+    for region in typed.get("solid") or typed["section"]:
         region["unit"] = length_unit
     return {"check": "custom", **typed}
 

@@ -60,6 +60,7 @@ class Trial:
     say: Callable[[str], None] = lambda _: None
     tried: Counter = field(default_factory=Counter)  # how many comparisons each law has made
     breaches: list[Breach] = field(default_factory=list)
+    comparisons: list = field(default_factory=list)  # of a section with its solid
     _law: str = ""
     _variants: list[dict] = field(default_factory=list)
 
