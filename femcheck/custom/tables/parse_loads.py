@@ -25,6 +25,7 @@ from femcheck.custom.tables.vocabulary import LoadKind, Vocabulary
 
 # The keys that give a load's value, such as pressure, are in `Vocabulary.loads`.
 LOAD_KEYS = ("on", "at", "from", "to", "rotation", "steps", "fixed")
+SOLID_LOAD_KEYS = (*LOAD_KEYS, "axis")
 HEAT_KEYS = ("on", "temperature", "flux", "film_coefficient", "ambient", "fixed")
 
 _MOST_STEPS = 20  # of one load's history
@@ -36,8 +37,8 @@ def parse_loads(raw: object, number: int, vocabulary: Vocabulary) -> list[LoadEn
     `number` counts the tables from 1.
     """
     load_kinds = vocabulary.loads
-    own_keys = ("axis",) if vocabulary.is_solid else ()
-    entry = as_entry(raw, (*LOAD_KEYS, *own_keys, *load_kinds), vocabulary.hints)
+    keys = SOLID_LOAD_KEYS if vocabulary.is_solid else LOAD_KEYS
+    entry = as_entry(raw, (*keys, *load_kinds), vocabulary.hints)
     if "preload" in entry and vocabulary.is_solid:
         raise InputError(
             "a preload is not solved in a solid; give its force on the faces that it clamps"

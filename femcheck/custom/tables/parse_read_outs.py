@@ -43,12 +43,13 @@ PLACE_KEYS: dict[str, dict[str, tuple[str, ...]]] = {
 }
 READ_OUT_KINDS = (*PLACE_KEYS, "load_factor")
 READ_OUT_KEYS = ("at", "on", "from", "across", *_LINE_KEYS, "region", "angle", "step")
+SOLID_READ_OUT_KEYS = (*READ_OUT_KEYS, "axis")
 
 
 def parse_read_out(raw: object, vocabulary: Vocabulary) -> ReadOutEntry:
     """Parse a read-out, and refuse any key that does not go with its kind and its place."""
-    own_keys = ("axis",) if vocabulary.is_solid else ()
-    entry = as_entry(raw, (*READ_OUT_KINDS, *READ_OUT_KEYS, *own_keys))
+    keys = SOLID_READ_OUT_KEYS if vocabulary.is_solid else READ_OUT_KEYS
+    entry = as_entry(raw, (*READ_OUT_KINDS, *keys))
     kind = one_of(entry, READ_OUT_KINDS)
     step = entry.pop("step", None)
     if isinstance(step, bool) or not isinstance(step, int | None):

@@ -49,6 +49,7 @@ SHAPE_KEYS = {
     "revolve": (*_PLACING, "centre", "axis", "angle"),
     "sweep": (*_PLACING, "centre", "axis", "radius", "angle", "turns", "pitch"),
 }
+STEP_KEYS = ("do", "face", *SHAPE_KEYS)  # of each table of the list of shapes
 _NEEDED_KEYS = {
     "box": ("from", "to"),
     "cylinder": ("from", "to", "diameter"),
@@ -114,7 +115,7 @@ def _parse_region(entry: Entry, name: str) -> SolidEntry:
 
 
 def _parse_shape(raw: object) -> ShapeEntry:
-    step = as_entry(raw, ("do", "face", *SHAPE_KEYS))
+    step = as_entry(raw, STEP_KEYS)
     kind = one_of(step, SHAPE_KEYS)
     with located(f"{kind}: "):
         entry = as_entry(step[kind], SHAPE_KEYS[kind], {"face": "put it beside the shape"})

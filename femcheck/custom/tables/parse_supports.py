@@ -15,6 +15,7 @@ from femcheck.custom.tables.typed_entries import ContactEntry, SupportEntry, Whe
 from femcheck.custom.tables.vocabulary import Vocabulary
 
 SUPPORT_KEYS = ("on", "at", "hold", "rotation")
+SOLID_SUPPORT_KEYS = (*SUPPORT_KEYS, "along")
 CONTACT_KEYS = ("between", "friction", "interference", "diametral_interference", "conductance")
 
 _CONTACT_HINTS = {"gap": "draw the gap, or give it as a negative interference"}
@@ -26,7 +27,7 @@ def parse_support(raw: object, vocabulary: Vocabulary) -> SupportEntry:
     Besides a direction, `hold` may be "both" (it cannot move at all), "round" (it stays round, but
     moves along the axis), "normal" (it slides along itself) or "plane" (it stays plane).
     """
-    entry = as_entry(raw, (*SUPPORT_KEYS, "along") if vocabulary.is_solid else SUPPORT_KEYS)
+    entry = as_entry(raw, SOLID_SUPPORT_KEYS if vocabulary.is_solid else SUPPORT_KEYS)
     typed_hold = read_choice(entry, "hold", vocabulary.holds, vocabulary.hints)
     hold = vocabulary.holds[typed_hold]
     if "along" in entry:
