@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from generated import keys, laws_of_files, laws_of_sameness, laws_of_statics
-from generated.cover import entry_for, keys_tried, unproven
+from generated.cover import COVERS
 from generated.dice import Dice, stored_seeds
 from generated.features import generate
 from generated.judging import CALCULIX, Plan, judge
@@ -67,7 +67,7 @@ def test_a_case_with_files_or_a_factor_breaks_no_law(seed, check):
 def test_a_crowded_case_is_solved_and_breaks_no_law(seed):
     finding = judge(seed, Plan(drawn_laws=0))
     assert finding.outcome == "solved", finding.remark
-    assert set(entry_for(finding)["unconverged"]) <= set(CROWDED[seed]["unconverged"])
+    assert set(COVERS["sections"].entry_for(finding)["unconverged"]) <= set(CROWDED[seed]["unconverged"])
     assert not broken(finding)
 
 
@@ -82,11 +82,12 @@ def test_a_worked_case_gives_its_exact_answers(name):
             assert answer.value(key).value == pytest.approx(exact, rel=WITHIN)
 
 
-def test_every_pair_of_keys_is_tried_or_refused_by_name():
-    left = sorted(unproven(keys_tried(seed, entry) for seed, entry in CROWDED.items()))
+@pytest.mark.parametrize("parts", COVERS)
+def test_every_pair_of_keys_is_tried_or_refused_by_name(parts):
+    left = sorted(COVERS[parts].unproven())
     assert not left, (
         f"{len(left)} pairs are unproven, such as {left[:5]}. Teach tests/generated a new key, and"
-        " then run: python benchmarks/laws.py cover --seconds 60"
+        f" then run: python benchmarks/laws.py cover --parts {parts} --seconds 60"
     )
 
 

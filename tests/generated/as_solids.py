@@ -17,6 +17,7 @@ _NAMES = "xyz"
 _AXIS_OF_WORD = {"x": 0, "radial": 0, "y": 1, "axial": 1}
 _SHARED_KEYS = ("steps", "fixed", "step", "part", "convention", "across", "on")
 _NO_SHARE = 1e-12  # of one direction in another
+_NARROWEST_WEDGE = 12  # degrees, of a sector that reaches the axis
 
 
 class AsSolid(NamedTuple):
@@ -57,6 +58,8 @@ def why_no_solid(case):
         if table.get("hold") == "plane":
             if 0 in _normal_axes(case, table):
                 return "a round face cannot stay plane"
+            if is_bent(case):
+                return "a solid's face that stays plane cannot tilt, as a round section's does"
         elif 0 in held_axes(case["section"], table) and table.get("hold") not in ("both", "round"):
             return "a solid is not held radially, but on a round face"
         elif "rotation" in table and table.get("hold") in ("both", "round"):
@@ -71,6 +74,16 @@ def needs_square_placing(case):
         or (table.get("hold") in ("both", "plane") and table.keys() == {"on", "hold"})
         for table in _holding(case)
     )
+
+
+def least_angle(case):
+    """In degrees: how much of a round part its solid must be."""
+    if any("torque" in load for load in case["loads"]):
+        return 360
+    if is_bent(case) or "buckling" in case["readouts"]:
+        return 180
+    radii = [corner["at"][0] for region in case["section"] for corner in region["outline"]]
+    return _NARROWEST_WEDGE * (1 - min(radii) / max(radii))
 
 
 def _random_directions(dice, is_square):
@@ -108,16 +121,15 @@ class _Restating:
         self.share = self.angle / 360 if part.is_round else 1.0
 
     def _angle(self):
-        case = self.case
-        if any("torque" in load for load in case["loads"]):
+        part = self.part
+        least = least_angle(self.case)
+        if least >= 180:
+            return least
+        outer = max(corner[0] for corner in part.corners)
+        if not part.notch and outer < 5 * part.wall and self.dice.chance(0.3):
             return 360
-        if is_bent(case) or "buckling" in case["readouts"]:
-            return 180
-        if self.dice.chance(0.08):
-            return 360
-        outer = max(corner[0] for corner in self.part.corners)
-        angle = math.degrees(self.part.wall * self.dice.between(0.7, 4) / outer)
-        return min(90, max(round(angle), 20 if self.part.width == outer else 2))
+        length = min(part.wall, 3 * part.notch_radius) * self.dice.between(0.7, 2)
+        return min(90, round(max(least, math.degrees(length / outer)), 1))
 
     def point(self, place, depth):
         """`depth` is an angle in degrees, or a share of the thickness."""

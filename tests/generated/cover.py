@@ -8,30 +8,32 @@ import hashlib
 import json
 import math
 from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
+from generated import keys as section_keys
+from generated import refusals, solid_keys
 from generated.dice import (
-    COVER_FILE,
+    COVER_FILES,
     FIRST_CROWDED_SEED,
     FIRST_LEAN_SEED,
     FIRST_RESTATED,
     stored_seeds,
 )
-from generated.features import generate
 from generated.judging import Plan, judge
-from generated.keys import SHAPES, keys_of, pairs_among, pairs_to_prove
 from generated.loading import is_along_its_edge
-from generated.refusals import is_refused_by_name
 from generated.spelling import spelled
 from generated.worked import WORKED
 
 # The usual cases are there for their shapes.
-_CANDIDATES = [
+_SECTION_SEEDS = [
     *range(2_000),
     *range(FIRST_CROWDED_SEED, FIRST_CROWDED_SEED + 6_000),
     *range(FIRST_LEAN_SEED, FIRST_LEAN_SEED + 6_000),
     *range(FIRST_CROWDED_SEED + FIRST_RESTATED, FIRST_CROWDED_SEED + FIRST_RESTATED + 3_000),
     *range(FIRST_LEAN_SEED + FIRST_RESTATED, FIRST_LEAN_SEED + FIRST_RESTATED + 3_000),
 ]
+_SOLID_SEEDS = [*range(300), *range(FIRST_CROWDED_SEED, FIRST_CROWDED_SEED + 1_500)]
 
 # Roughly, what each analysis adds to the time of a linear solve, in multiples of that time.
 _ANALYSES = {
@@ -57,55 +59,13 @@ _REFINEMENTS = {
 _BY_A_SHEAR = 2  # likewise, for each load along an edge, which is singular where the edge ends
 
 
-def claims_of(keys):
-    """What a solved case with those keys proves: its pairs, and its shapes, each with itself."""
-    return pairs_among(keys) | {(key, key) for key in keys & SHAPES}
-
-
 def _digest(case):
     return hashlib.sha256(json.dumps(spelled(case), sort_keys=True).encode()).hexdigest()[:12]
-
-
-def entry_for(finding):
-    """What cover.json keeps of a case that was solved."""
-    return {
-        "seconds": round(finding.seconds, 1),
-        "digest": _digest(finding.case),
-        "unconverged": sorted(finding.case["readouts"].keys() - set(finding.converged)),
-    }
-
-
-def keys_tried(seed, entry):
-    """Those of the seed's case, but for its unconverged read-outs; none, if it is another now."""
-    case = generate(seed).case
-    if entry["digest"] != _digest(case):
-        return set()
-    for name in entry["unconverged"]:
-        del case["readouts"][name]
-    return keys_of(case)
-
-
-def unproven(tried):
-    """The pairs that are in none of those sets of keys, in no worked case, and not refused."""
-    left = pairs_to_prove() | {(key, key) for key in SHAPES}
-    for keys in (*tried, *(keys_of(worked.case) for worked in WORKED.values())):
-        left -= claims_of(keys)
-    return {pair for pair in left if pair[0] == pair[1] or not is_refused_by_name(*pair)}
 
 
 def _cost(keys):
     refinement = math.prod(_REFINEMENTS.get(key, 1) for key in keys)
     return refinement * (1 + sum(_ANALYSES.get(key, 0) for key in keys))
-
-
-def _candidate(seed):
-    """Its keys, and a guess at its time."""
-    generated = generate(seed)
-    keys = frozenset(keys_of(generated.case))
-    cost = _cost(keys) * (2 if FIRST_CROWDED_SEED <= seed < FIRST_LEAN_SEED else 1)
-    for load in generated.case["loads"]:
-        cost *= _BY_A_SHEAR if is_along_its_edge(generated.case, generated.part, load) else 1
-    return keys, cost
 
 
 def _best(candidates, left, failures):
@@ -128,48 +88,117 @@ def _best(candidates, left, failures):
     return seed if worth(seed) else None
 
 
-def _store(entries):
-    """Without each case, the slowest first, whose every claim another one makes too."""
-    claims = {seed: claims_of(keys_tried(seed, entry)) for seed, entry in entries.items()}
-    counts = Counter(claim for own in claims.values() for claim in own)
-    for worked in WORKED.values():
-        counts.update(claims_of(keys_of(worked.case)))
-    kept = dict(entries)
-    for seed in sorted(entries, key=lambda seed: -entries[seed]["seconds"]):
-        if claims[seed] and all(counts[claim] > 1 for claim in claims[seed]):
-            counts.subtract(claims[seed])
-            del kept[seed]
-    lines = [f'"{seed}": {json.dumps(entry)}' for seed, entry in sorted(kept.items())]
-    COVER_FILE.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
+@dataclass(frozen=True)
+class Cover:
+    """The pairs of keys of sections, or of solids, and the cases that try them."""
+
+    parts: str
+    seeds: Sequence[int]  # from which the cases are chosen
+    to_prove: set[tuple[str, str]]
+    keys_of: Callable
+    claims_of: Callable
+    is_refused_by_name: Callable
+    worked: Sequence[dict] = ()  # cases with exact answers, which count too
+
+    def entry_for(self, finding):
+        """What the file keeps of a case that was solved."""
+        answered = set(finding.converged)
+        if self.parts == "solids":  # whose supports make a read-out singular, as a law requires
+            answered.update(finding.singular)
+        return {
+            "seconds": round(finding.seconds, 1),
+            "digest": _digest(finding.case),
+            "unconverged": sorted(finding.case["readouts"].keys() - answered),
+        }
+
+    def keys_tried(self, seed, entry):
+        """Those of the seed's case, but for its unconverged read-outs; none, if it has changed."""
+        case = Plan(parts=self.parts).generate(seed).case
+        if entry["digest"] != _digest(case):
+            return set()
+        for name in entry["unconverged"]:
+            del case["readouts"][name]
+        return self.keys_of(case)
+
+    def unproven(self):
+        """The pairs that are in no stored case, in no worked one, and not refused."""
+        left = set(self.to_prove)
+        for seed, entry in stored_seeds(self.parts).items():
+            left -= self.claims_of(self.keys_tried(seed, entry))
+        for case in self.worked:
+            left -= self.claims_of(self.keys_of(case))
+        return {pair for pair in left if pair[0] == pair[1] or not self.is_refused_by_name(*pair)}
+
+    def choose_seeds(self, most_seconds):
+        """Adds to the stored seeds until every pair is proven. Returns whether that was reached.
+
+        It stores each seed at once, so it can be stopped and run again.
+        """
+        candidates = {seed: self._candidate(seed) for seed in self.seeds}
+        entries = stored_seeds(self.parts)
+        changed = [seed for seed, entry in entries.items() if not self.keys_tried(seed, entry)]
+        left = self.unproven()
+        failures = []
+        while left and (seed := changed.pop() if changed else _best(candidates, left, failures)):
+            candidates.pop(seed, None)
+            entries.pop(seed, None)
+            finding = judge(seed, Plan(drawn_laws=0, seconds=most_seconds, parts=self.parts))
+            if finding.outcome == "solved":
+                entries[seed] = self.entry_for(finding)
+                left -= self.claims_of(self.keys_tried(seed, entries[seed]))
+            else:
+                failures.append(self.keys_of(finding.case) & {*_ANALYSES, *_REFINEMENTS})
+            self._store(entries)
+            print(
+                f"seed {seed}, {finding.family}: {finding.outcome} in {finding.seconds:.1f} s;"
+                f" {len(left)} pairs left. {finding.remark[:100]}",
+                *(f"\n  BROKEN {breach.law}: {breach.message}" for breach in finding.breaches),
+                flush=True,
+            )
+        for pair in sorted(left):
+            print("no case has", *pair)
+        return not left
+
+    def _candidate(self, seed):
+        """Its keys, and a guess at its time."""
+        generated = Plan(parts=self.parts).generate(seed)
+        keys = frozenset(self.keys_of(generated.case))
+        cost = _cost(keys) * (2 if FIRST_CROWDED_SEED <= seed < FIRST_LEAN_SEED else 1)
+        for load in generated.case["loads"] if self.parts == "sections" else ():
+            cost *= _BY_A_SHEAR if is_along_its_edge(generated.case, generated.part, load) else 1
+        return keys, cost
+
+    def _store(self, entries):
+        """Without each case, the slowest first, whose every claim another one makes too."""
+        claims = {seed: self.claims_of(self.keys_tried(seed, x)) for seed, x in entries.items()}
+        counts = Counter(claim for own in claims.values() for claim in own)
+        for case in self.worked:
+            counts.update(self.claims_of(self.keys_of(case)))
+        kept = dict(entries)
+        for seed in sorted(entries, key=lambda seed: -entries[seed]["seconds"]):
+            if claims[seed] and all(counts[claim] > 1 for claim in claims[seed]):
+                counts.subtract(claims[seed])
+                del kept[seed]
+        lines = [f'"{seed}": {json.dumps(entry)}' for seed, entry in sorted(kept.items())]
+        COVER_FILES[self.parts].write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
 
 
-def choose_seeds(most_seconds):
-    """Adds to the stored seeds until every pair is proven. Returns whether that was reached.
-
-    It stores each seed at once, so it can be stopped and run again.
-    """
-    candidates = {seed: _candidate(seed) for seed in _CANDIDATES}
-    entries = stored_seeds()
-    tried = {seed: keys_tried(seed, entry) for seed, entry in entries.items()}
-    changed = [seed for seed, keys in tried.items() if not keys]
-    left = unproven(tried.values())
-    failures = []
-    while left and (seed := changed.pop() if changed else _best(candidates, left, failures)):
-        candidates.pop(seed, None)
-        entries.pop(seed, None)
-        finding = judge(seed, Plan(drawn_laws=0, seconds=most_seconds))
-        if finding.outcome == "solved":
-            entries[seed] = entry_for(finding)
-            left -= claims_of(keys_tried(seed, entries[seed]))
-        else:
-            failures.append(keys_of(finding.case) & {*_ANALYSES, *_REFINEMENTS})
-        _store(entries)
-        print(
-            f"seed {seed}, {finding.family}: {finding.outcome} in {finding.seconds:.1f} s;"
-            f" {len(left)} pairs left. {finding.remark[:100]}",
-            *(f"\n  BROKEN {breach.law}: {breach.message}" for breach in finding.breaches),
-            flush=True,
-        )
-    for pair in sorted(left):
-        print("no case has", *pair)
-    return not left
+COVERS = {
+    "sections": Cover(
+        parts="sections",
+        seeds=_SECTION_SEEDS,
+        to_prove=section_keys.pairs_to_prove() | section_keys.claims_of(section_keys.SHAPES),
+        keys_of=section_keys.keys_of,
+        claims_of=section_keys.claims_of,
+        is_refused_by_name=refusals.is_refused_by_name,
+        worked=[worked.case for worked in WORKED.values()],
+    ),
+    "solids": Cover(
+        parts="solids",
+        seeds=_SOLID_SEEDS,
+        to_prove=solid_keys.claims_of(solid_keys.ALL_KEYS),
+        keys_of=solid_keys.keys_of,
+        claims_of=solid_keys.claims_of,
+        is_refused_by_name=solid_keys.is_refused_by_name,
+    ),
+}

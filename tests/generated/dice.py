@@ -10,12 +10,16 @@ FIRST_CROWDED_SEED = 1_000_000
 FIRST_LEAN_SEED = 2_000_000
 # In the second half of each of those millions, a case has gravity too, and is restated.
 FIRST_RESTATED = 500_000
-COVER_FILE = Path(__file__).with_name("cover.json")
+COVER_FILES = {
+    "sections": Path(__file__).with_name("cover.json"),
+    "solids": Path(__file__).with_name("solid_cover.json"),
+}
 
 
-def stored_seeds():
+def stored_seeds(parts="sections"):
     """The seeds that try every pair of keys, each with what its last solve showed."""
-    stored = json.loads(COVER_FILE.read_text(encoding="utf-8")) if COVER_FILE.exists() else {}
+    file = COVER_FILES[parts]
+    stored = json.loads(file.read_text(encoding="utf-8")) if file.exists() else {}
     return {int(seed): entry for seed, entry in stored.items()}
 
 

@@ -73,7 +73,7 @@ def generate(seed, with_new_keys=True):
     if "burst" in factors or model.get("plasticity") == "hardening" or dice.chance(0, crowded=0.95):
         _add_flow_curve(dice, case, material)
     if not is_linear and dice.chance(0.25, crowded=0.5):
-        add_steps(dice, case, part)
+        add_steps(dice, case)
     if factors:
         fix_some_loads(dice, case)
     case["readouts"] = random_read_outs(dice, case, part, factors)
@@ -265,10 +265,10 @@ def _add_flow_curve(dice, case, material):
         case["section"][-1]["flow_curve"] = curve
 
 
-def add_steps(dice, case, part):
+def add_steps(dice, case):
     main, *others = case["loads"]
     patterns = [[1, 0.5], [0.5, 1]]
-    if not part.contacts and not dice.is_crowded:  # a body may lift off its contact
+    if not case["contacts"] and not dice.is_crowded:  # a body may lift off its contact
         patterns += [[1, 0], [0, 1]]
     main["steps"] = dice.choice(patterns)
     for load in others:

@@ -17,7 +17,9 @@ from generated import (  # noqa: F401  Each adds its laws to LAWS.
 from generated.calculix import NoComparison, calculix_gives_the_same_values, can_be_exported
 from generated.dice import Dice
 from generated.features import generate
+from generated.laws_of_solids import SOLID_LAWS
 from generated.laws_of_twins import a_solid_agrees_with_its_section
+from generated.solid_features import generate_solid
 from generated.solving import solve
 from generated.trial import LAWS, Breach, Law, Trial
 from generated.twins import generate_twin
@@ -39,11 +41,18 @@ class Plan:
     with_calculix: bool = False
     with_new_keys: bool = True
     only_law: str | None = None  # in place of those that are drawn
-    twins: bool = False  # the cases are those of twins.py, and each is solved again as a solid
+    parts: str = "sections"  # or "solids"; or "twins", which are sections solved again as solids
 
     def generate(self, seed):
         """The case of a seed."""
-        return generate_twin(seed) if self.twins else generate(seed, self.with_new_keys)
+        if self.parts == "sections":
+            return generate(seed, self.with_new_keys)
+        return generate_solid(seed) if self.parts == "solids" else generate_twin(seed)
+
+    @property
+    def laws(self):
+        """Those that its cases are held to, but for CalculiX's."""
+        return {"sections": LAWS, "solids": SOLID_LAWS, "twins": [AS_A_SOLID]}[self.parts]
 
 
 @dataclass
@@ -58,6 +67,7 @@ class Finding:
     tried: list[str] = field(default_factory=list)  # the laws that compared something
     breaches: list[Breach] = field(default_factory=list)
     converged: list[str] = field(default_factory=list)  # the read-outs
+    singular: list[str] = field(default_factory=list)
     comparisons: list = field(default_factory=list)  # with its solid
     seconds: float = 0.0
 
@@ -80,9 +90,7 @@ def _time_limit(seconds):
 
 
 def _chosen_laws(trial, plan):
-    if plan.twins:
-        return [AS_A_SOLID] if AS_A_SOLID.applies(trial) else []
-    laws = sorted((law for law in LAWS if law.applies(trial)), key=lambda law: law.name)
+    laws = sorted((law for law in plan.laws if law.applies(trial)), key=lambda law: law.name)
     chosen = [law for law in laws if law.weight is None]
     if plan.only_law:
         return chosen + [law for law in laws if law.weight and law.name == plan.only_law]
@@ -108,7 +116,10 @@ def judge(seed, plan, say=lambda _: None):
             trial = Trial(generated, answer, say=say)
             finding.outcome = "solved"
             finding.converged = [name for name in generated.case["readouts"] if answer.value(name)]
-            if not answer.has_values:
+            if answer.has_values:
+                quantities = answer.record.quantities.items()
+                finding.singular = [name for name, x in quantities if x.convergence == "singular"]
+            else:
                 finding.outcome = "without values" if answer.record else "refused"
                 finding.remark = answer.why_no_values
             for law in _chosen_laws(trial, plan):

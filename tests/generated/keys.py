@@ -57,14 +57,14 @@ FROM_FILES = {
 }
 
 # The first choice of each of these is the default, which is what every case without the key has.
-_DEFAULTS = {"model.plasticity=none", "model.displacements=small", "model.linear_theory=checked"}
+DEFAULTS = {"model.plasticity=none", "model.displacements=small", "model.linear_theory=checked"}
 
 
 def _untranslated(choices):
     return {choice: choice for choice in choices}
 
 
-def _choices(words):
+def choices_of(words):
     """Map each key that takes a word to its choices: from the case's word to the engine's."""
     choices = {
         f"model.{key}": _untranslated(options) for key, options in parse_model.MODEL_CHOICES.items()
@@ -82,7 +82,7 @@ def _choices(words):
 
 
 # Both are by whether the part is round.
-_CHOICES = {True: _choices(ROUND), False: _choices(FLAT)}
+_CHOICES = {True: choices_of(ROUND), False: choices_of(FLAT)}
 _LOADS = {True: ROUND.loads, False: FLAT.loads}
 
 
@@ -116,7 +116,7 @@ def vocabulary(of_round_part):
     for key, choices in _CHOICES[of_round_part].items():
         keys.remove(key)
         keys |= {f"{key}={word}" for word in choices.values()}
-    return keys - _DEFAULTS
+    return keys - DEFAULTS
 
 
 ALL_KEYS = vocabulary(True) | vocabulary(False)
@@ -126,6 +126,11 @@ PAIRED_KEYS = ALL_KEYS - DESCRIPTIVE - SHAPES - FROM_FILES.keys()
 def pairs_among(keys):
     """Return each pair of these keys, in alphabetical order, but for keys that are not paired."""
     return set(combinations(sorted(keys & PAIRED_KEYS), 2))
+
+
+def claims_of(keys):
+    """What a solved case with those keys proves: its pairs, and its shapes, each with itself."""
+    return pairs_among(keys) | {(key, key) for key in keys & SHAPES}
 
 
 def pairs_to_prove():

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from generated.as_solids import as_solid
 from generated.solving import Value
-from generated.step_files import from_step_files
+from generated.step_files import from_a_step_file
 
 # Plane stress is the limit of a thin plate. One that is a thirtieth of its width thick is taken to
 # be within this share of it; with no Poisson's ratio it is exact, and gets no such allowance.
@@ -43,7 +43,7 @@ def _convergence(answer, names):
 def a_solid_agrees_with_its_section(trial):
     solid = as_solid(trial.dice, trial.case, trial.part)
     with tempfile.TemporaryDirectory() as folder:
-        typed = from_step_files(solid.case, folder) if trial.dice.chance(0.3) else None
+        typed = from_a_step_file(solid.case, folder) if trial.dice.chance(0.3) else None
         trial.say(f"  {solid.description}" + (", from a STEP file" if typed else ""))
         other = trial.solve(solid.case, typed)
     trial.require(other.has_values, f"as a solid, it has no values: {other.why_no_values}")

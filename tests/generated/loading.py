@@ -5,7 +5,7 @@ import math
 from generated.spelling import CaseVector, Sloped, directions
 
 ROUND_THE_AXIS = ("torque", "bending_moment", "transverse_force")
-_NOT_VALUES = ("on", "at", "from", "to", "rotation", "steps", "fixed")
+_NOT_VALUES = ("on", "at", "from", "to", "rotation", "steps", "fixed", "axis")
 
 
 def action_of(load):

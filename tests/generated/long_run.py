@@ -11,7 +11,8 @@ from functools import partial
 from pathlib import Path
 
 from generated.dice import stored_seeds
-from generated.judging import AS_A_SOLID, CALCULIX, Plan, judge
+from generated.judging import CALCULIX, Plan, judge
+from generated.laws_of_solids import SOLID_LAWS
 from generated.laws_of_twins import Comparison
 from generated.spelling import as_toml, spelled
 from generated.trial import LAWS
@@ -22,6 +23,7 @@ _LOG = "findings.jsonl"
 def _arguments():
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
+    names = sorted({law.name for law in (*LAWS, *SOLID_LAWS)})
     add(
         "seeds",
         help="a range, as 0:2000; one seed, to see its case and each comparison; `pairs`, for those"
@@ -31,9 +33,14 @@ def _arguments():
     add("--workers", type=int, default=1)
     add("--calculix", type=int, default=0, metavar="N", help="every Nth seed goes to CalculiX")
     add("--laws", type=float, default=1, help="the mean count of laws drawn that solve again")
-    add("--law", choices=[law.name for law in LAWS], metavar="NAME", help="draw this one alone")
+    add("--law", choices=names, metavar="NAME", help="draw this one alone")
     add("--seconds", type=float, default=10, help="the processor time that one case may take")
-    add("--twins", action="store_true", help="round and flat parts, each solved again as a solid")
+    add(
+        "--parts",
+        choices=("sections", "solids", "twins"),
+        default="sections",
+        help="twins are round and flat parts, each of which is solved again as a solid",
+    )
     add("--without-new-keys", action="store_true", help="for release 0.2")
     return parser.parse_args()
 
@@ -45,7 +52,7 @@ def _plan(arguments, seed):
         with_calculix=bool(arguments.calculix) and seed % arguments.calculix == 0,
         with_new_keys=not arguments.without_new_keys,
         only_law=arguments.law,
-        twins=arguments.twins,
+        parts=arguments.parts,
     )
 
 
@@ -80,18 +87,17 @@ def _try_seed(arguments, seed, say=lambda _: None):
     }
 
 
-def _summary(lines):
+def _summary(lines, plan):
     outcomes = Counter(line["outcome"] for line in lines)
     mean = sum(line["seconds"] for line in lines) / len(lines)
     counts = ", ".join(f"{count} {outcome}" for outcome, count in outcomes.most_common())
     yield f"{len(lines)} cases, at {mean:.2f} s each: {counts}"
     yield f"\n{'law':<56}{'tried':>6}{'broken':>7}  first seeds"
-    comparisons = [Comparison(*x) for line in lines for x in line.get("comparisons", ())]
-    for law in [AS_A_SOLID] if comparisons else [*LAWS, CALCULIX]:
+    for law in (*plan.laws, CALCULIX):
         tried = sum(law.name in line["tried"] for line in lines)
         broken = sorted(line["seed"] for line in lines if law.name in line["broken"])
         yield f"{law.name:<56}{tried:>6}{len(broken):>7}  {' '.join(map(str, broken[:8]))}"
-    if comparisons:
+    if comparisons := [Comparison(*x) for line in lines for x in line.get("comparisons", ())]:
         yield from _agreement(comparisons)
     remarks = {}
     for line in lines:
@@ -140,15 +146,15 @@ def main():
     """Returns the exit code: 1 if a law broke."""
     arguments = _arguments()
     if arguments.seeds == "cover":
-        from generated.cover import choose_seeds  # it needs today's vocabulary
+        from generated.cover import COVERS  # it needs today's vocabulary
 
-        return int(not choose_seeds(arguments.seconds))
+        return int(not COVERS[arguments.parts].choose_seeds(arguments.seconds))
     arguments.out.mkdir(parents=True, exist_ok=True)
     first, colon, last = arguments.seeds.partition(":")
     if colon or first == "pairs":
-        seeds = range(int(first), int(last)) if colon else list(stored_seeds())
+        seeds = range(int(first), int(last)) if colon else list(stored_seeds(arguments.parts))
         lines = _run(arguments, seeds)
-        print("\n".join(_summary(lines)))
+        print("\n".join(_summary(lines, _plan(arguments, 0))))
     else:
         print(as_toml(spelled(_plan(arguments, int(first)).generate(int(first)).case)))
         lines = [_try_seed(arguments, int(first), print)]

@@ -21,9 +21,10 @@ def _round_off(dice, part, corner, reach, outward):
         gap = reach * dice.between(0.1, 0.6)
         part.spots = [(x, y), (x, y + outward[1] * gap), (x - outward[0] * gap, y)]
         return
-    radius = reach * dice.between(0.08, 0.7)
+    radius = reach * dice.between(0.12, 0.7)
     corner |= {"fillet": radius, "fillet_edge": "root"}
     part.notch = "root"
+    part.notch_radius = radius
     turn = dice.uniform(0, math.pi / 2)
     part.spots = [
         (x + outward[0] * radius * (1 - cosine), y + outward[1] * radius * (1 - sine))
@@ -99,6 +100,7 @@ def grooved_bar(dice):
     outline[2]["through"] = root
     part.regions[0]["outline"] = outline
     part.notch = "root"
+    part.notch_radius = half
     part.spots = [root, (root[0] - 0.3 * half, level)]
     part.probe = (right, 0.85 * height)
     part.cut = (root, (left, level))

@@ -77,6 +77,7 @@ class Part:
     takes_more_loads: bool = True
     ends: str = ""  # of a strut, in the words of beam theory
     notch: str = ""  # the edge on which the stress is raised most
+    notch_radius: float = math.inf
     spots: list[tuple[float, float]] = field(default_factory=list)  # on a notch, or near a corner
 
     @property
@@ -90,6 +91,10 @@ class Part:
         if self.is_round:
             return 2 * math.pi * face.middle[0] * face.length
         return self.thickness * face.length
+
+    @property
+    def loaded_area(self):
+        return self.area(self.faces[0])
 
     @property
     def corners(self):
@@ -390,6 +395,8 @@ def holed_plate(dice):
     )
     part.regions[0]["holes"] = [{**hole, "edge": "hole"}]
     part.thickness = width * dice.between(0.05, 0.5)
+    part.notch = "hole"
+    part.notch_radius = size / 3
     return part
 
 

@@ -105,7 +105,7 @@ def _case_with(additions, kind):
     return case
 
 
-def _refusal(case):
+def refusal_of(case):
     """The message with which femcheck refuses the case before it solves anything, if it does."""
     try:
         validate(read_drafts([spelled(case)])[0])
@@ -119,7 +119,7 @@ def _names_in_refusal(keys, kind):
     """Those of the keys that the refusal of a case with them all names."""
     if any(_addition(key) is None for key in keys):
         return set()
-    refusal = _refusal(_case_with(map(_addition, keys), kind))
+    refusal = refusal_of(_case_with(map(_addition, keys), kind))
     words = {key: _NAMED_AS.get(key, key.replace("=", ".").split(".")[-1]) for key in keys}
     return {key for key, word in words.items() if word in refusal}
 
@@ -137,7 +137,7 @@ def is_refused_by_name(first, second):
     """On each kind of section, one of the two is refused alone, or both together, by name."""
     if (first, second) in _RIVALS:
         words = {key.partition(".")[2] for key in (first, second)}
-        refusals = (_refusal(_case_with([_RIVALS[first, second]], kind)) for kind in KINDS)
+        refusals = (refusal_of(_case_with([_RIVALS[first, second]], kind)) for kind in KINDS)
         return all(words <= set(re.findall(r"\w+", refusal)) for refusal in refusals)
     keys = tuple(sorted({_root(key) for key in (first, second) if key not in _KIND_KEYS}))
     named_kinds = [_KIND_KEYS[key] for key in (first, second) if key in _KIND_KEYS]

@@ -38,6 +38,11 @@ class Real:
         return f"{readings[self.scale]:.14g} {self.scale}"
 
 
+def regions_of(case):
+    """The tables of a case's section, or of its solid."""
+    return case.get("solid") or case["section"]
+
+
 def possible(case):
     """The ways in which a case can be restated."""
     temperatures = sum("temperature" in load for load in case["loads"]) + bool(case["heat"])
@@ -45,7 +50,7 @@ def possible(case):
         REAL_TEMPERATURES: temperatures == 1,  # two real ones do not add up
         DIAMETER: any("interference" in contact for contact in case["contacts"]),
         MODELS_RECORD: "flow_curve" in case["model"],
-        REGIONS_RECORD: any("flow_curve" in region for region in case["section"]),
+        REGIONS_RECORD: any("flow_curve" in region for region in regions_of(case)),
     }
     return [way for way, is_possible in ways.items() if is_possible]
 
@@ -63,7 +68,7 @@ def restated(case):
     modulus = case["inputs"].get("youngs_modulus", _NAMED_MODULUS)
     if MODELS_RECORD in ways:
         _with_a_record(case["model"], modulus)
-    for region in case["section"] if REGIONS_RECORD in ways else ():
+    for region in regions_of(case) if REGIONS_RECORD in ways else ():
         if "flow_curve" in region:
             _with_a_record(region, region.get("youngs_modulus", modulus))
     return case

@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from generated.restating import Real, restated
+from generated.restating import Real, regions_of, restated
 
 _INCH = 25.4
 _POUND = 4.4482216152605
@@ -79,6 +79,17 @@ class CaseVector(NamedTuple):
         return CaseVector(factor * self.across, factor * self.along)
 
 
+class SpaceVector(NamedTuple):
+    """The same, of a solid."""
+
+    x: float
+    y: float
+    z: float
+
+    def __mul__(self, factor):
+        return SpaceVector(*(factor * component for component in self))
+
+
 def is_round(case):
     return case["model"].get("kind") == "axisymmetric"
 
@@ -134,7 +145,7 @@ def spelled(case):
         return value
 
     typed = {key: spell(key, table) for key, table in case.items() if table}
-    for region in typed.get("solid") or typed["section"]:
+    for region in regions_of(typed):
         region["unit"] = length_unit
     return {"check": "custom", **typed}
 

@@ -1,4 +1,4 @@
-"""Saves the shapes of a solid's case as STEP files, and names their faces by points."""
+"""Saves the shapes of a solid's case as a STEP file, and names their faces by points."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -27,7 +27,7 @@ def _solids_of(typed):
     return solids[: len(typed["solid"])]
 
 
-def write_step(solids, path):
+def _write_step(solids, path):
     """One file with all the solids."""
     with gmsh_model() as gmsh:
         for solid in solids:
@@ -44,14 +44,16 @@ def _point_on(patch_triangles):
     return patch_triangles[areas.argmax()].mean(axis=0).tolist()
 
 
-def from_step_files(case, folder):
-    """The typed case, with a STEP file in that folder in place of each region's shapes."""
+def from_a_step_file(case, folder):
+    """The typed case, whose regions are the solids of one STEP file in that folder."""
     typed = spelled(case)
-    for number, (region, solid) in enumerate(zip(typed["solid"], _solids_of(typed), strict=True)):
-        path = Path(folder, f"region-{number}.step")
-        write_step([solid], path)
+    solids = _solids_of(typed)
+    _write_step(solids, path := Path(folder, "part.step"))
+    for number, (region, solid) in enumerate(zip(typed["solid"], solids, strict=True), start=1):
         del region["shapes"]
         region["drawing"] = str(path)
+        if len(solids) > 1:
+            region["pick"] = number
         faces = region.setdefault("faces", {})
         for name, labels in solid.names.items():
             # A face of shapes may be several of CAD, each of which is one in a file.

@@ -7,6 +7,7 @@ import math
 
 from generated.loading import action_of, edges_of
 from generated.readouts import quantities_for
+from generated.restating import regions_of
 from generated.spelling import POINT_KEYS, CaseVector, Sloped, directions, is_round
 
 _ARC_KEYS = ("edge", "centre", "through", "semi_axes", "offset")  # of the edge after a corner
@@ -120,7 +121,7 @@ def reorder_keys(case, dice):
         table.update(items)
 
     whole = [case["model"], case["inputs"], case["readouts"], case]
-    own = [*tables_of(case), *_shapes(case), *case["section"], *case["contacts"]]
+    own = [*tables_of(case), *_shapes(case), *regions_of(case), *case["contacts"]]
     for table in (*whole, *own, *case["quantities"]):
         shuffle(table)
 

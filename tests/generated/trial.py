@@ -32,14 +32,14 @@ class Law:
 LAWS: list[Law] = []
 
 
-def law(applies=lambda trial: True, weight=None, needs_values=True):
-    """Adds the function to LAWS."""
+def law(applies=lambda trial: True, weight=None, needs_values=True, among=LAWS):
+    """Adds the function to a list of laws: by default, those of sections."""
 
     def add(check):
         def applies_here(trial):
             return (trial.answer.has_values or not needs_values) and bool(applies(trial))
 
-        LAWS.append(Law(check, applies_here, weight))
+        among.append(Law(check, applies_here, weight))
         return check
 
     return add
@@ -133,9 +133,9 @@ class Trial:
         stress = self.generated.stress
         strain = stress / self.generated.material["youngs_modulus"]
         size = max(self.part.height, self.part.width)
-        force = stress * self.part.area(self.part.faces[0])
+        force = stress * self.part.loaded_area
         if "reaction" in read_out:
-            is_moment = read_out["reaction"] in ("moment", "torque", "bending_moment")
+            is_moment = read_out["reaction"].endswith(("moment", "torque"))
             return force * size if is_moment else force
         if "contact" in read_out:
             return {"pressure": stress, "force": force}.get(read_out["contact"], size)

@@ -3,7 +3,7 @@
 import math
 
 from generated import notched_parts, parts
-from generated.as_solids import needs_square_placing, why_no_solid
+from generated.as_solids import least_angle, needs_square_placing, why_no_solid
 from generated.dice import Dice
 from generated.features import ALUMINIUM, STEEL, Generated, add_steps, fix_some_loads
 from generated.loading import Loading, action_of, held_axes
@@ -28,7 +28,11 @@ _FAMILIES = {
     parts.block: 10,
 }
 _INVARIANTS = ("von_mises", "tresca", "max_principal", "min_principal")
+_NEVER_ZERO = 2 * ("von_mises", "tresca")  # on a surface, where most components are
 _PARTS_OF_A_LINE = ("membrane", "bending", "membrane_plus_bending")
+# The longest that a revolved part may be, round its axis.
+_MOST_RADII = 20  # of its notch
+_MOST_WALLS = 60
 
 
 def generate_twin(seed):
@@ -36,10 +40,18 @@ def generate_twin(seed):
     dice = Dice(seed, "twin")
     while True:
         generated = _draw(dice, seed)
-        if why_no_solid(generated.case):
+        if why_no_solid(generated.case) or _is_costly(generated):
             continue
         if not needs_square_placing(generated.case) or dice.chance(0.4):
             return generated
+
+
+def _is_costly(generated):
+    """Whether its solid would be no sector, and yet have a fine notch or a thin wall all round."""
+    part = generated.part
+    angle = least_angle(generated.case) if part.is_round else 0
+    length = math.radians(angle) * max(corner[0] for corner in part.corners)
+    return length > _MOST_RADII * part.notch_radius or length > _MOST_WALLS * part.wall
 
 
 def _draw(dice, seed):
@@ -74,7 +86,7 @@ def _draw(dice, seed):
 
 def _choose_thickness(dice, case, part):
     """Plane stress is exact in a solid if Poisson's ratio is 0, and nearly so if it is thin."""
-    part.thickness = part.wall * dice.between(0.15, 0.8)
+    part.thickness = min(part.wall, 4 * part.notch_radius) * dice.between(0.25, 0.8)
     if part.kind == "plane-stress":
         is_plain = part.family in ("cantilever", "block", "dome") and len(part.regions) == 1
         if is_plain and all(support["hold"] != "both" for support in part.supports):
@@ -108,13 +120,13 @@ def _add_loads(dice, case, loading, stress):
         case["loads"] = [load for load in case["loads"] if "temperature" not in load]
         case["heat"] = []
     if not is_bent(case) and len(case["loads"]) > 1 and dice.chance(0.3):
-        add_steps(dice, case, part)
+        add_steps(dice, case)
 
 
 def _read_outs(dice, case, part):
     """A few of each case's, as the solid's mesh is made for them all."""
     found = _stresses(dice, case, part) | _totals(dice, case, part)
-    names = dice.sample(list(found), min(len(found), dice.randint(2, 7)))
+    names = dice.sample(list(found), min(len(found), dice.randint(2, 5)))
     found = {name: found[name] for name in found if name in names}
     if dice.chance(0.3):
         found["first_yield"] = {"load_factor": "first-yield"}
@@ -140,16 +152,15 @@ def _stresses(dice, case, part):
     share = dice.uniform(0.05, 0.35)
     within = tuple(a + share * (b - a) for a, b in zip(start, end, strict=True))
     found = {
-        "surface": {"stress": dice.choice(components), "at": part.probe},
+        "surface": {"stress": dice.choice(components + _NEVER_ZERO), "at": part.probe},
         "within": {"stress": dice.choice(components), "at": within},
         "corner": {"stress": dice.choice(components), "at": part.tip},
         "side_peak": {"stress": dice.choice(_INVARIANTS + normal_stresses), "on": part.probe_edge},
     }
     for number, spot in enumerate(part.spots):
-        found[f"spot_{number}"] = {"stress": dice.choice(components), "at": spot}
-    notch = "hole" if part.family == "holed plate" else part.notch
-    for name in ("peak", "second_peak") if notch else ():
-        found[name] = {"stress": dice.choice(_INVARIANTS + normal_stresses), "on": notch}
+        found[f"spot_{number}"] = {"stress": dice.choice(components + _NEVER_ZERO), "at": spot}
+    for name in ("peak", "second_peak") if part.notch else ():
+        found[name] = {"stress": dice.choice(_INVARIANTS + normal_stresses), "on": part.notch}
     # A round section weights the other stresses of a line by the radius, and a solid does not.
     is_weighted = part.is_round and not math.isclose(start[0], end[0])
     on_a_line = (across,) if is_weighted else (*_INVARIANTS, "normal", "along", across)
