@@ -127,6 +127,7 @@ def draw_solid(plotter: Any, scene: SceneFields) -> None:
 
     The sector is a wedge of a round part. The window is the range along the axis that is to be
     seen, and the read-out nodes are those at each (r, z) where the case takes an FE value.
+    Only stored results of femcheck 0.3 and earlier have such a sector.
     """
     grid = pv.read(scene["file"])
     scale = grid.length
@@ -149,6 +150,25 @@ def draw_solid(plotter: Any, scene: SceneFields) -> None:
     plotter.view_vector(eye, viewup=(1, 0, 0))
     plotter.reset_camera(bounds=np.ravel([shown.min(axis=0), shown.max(axis=0)], "F"))
     plotter.camera.zoom(1.55)
+
+
+def draw_faces(plotter: Any, scene: SceneFields) -> None:
+    """Draw the surface of a solid, whose points the parent has put in the image's own pixels.
+
+    Their z runs toward the eye, and all beyond the depth `front` is cut away.
+    """
+    given = np.load(scene["file"])
+    faces = np.pad(given["triangles"], ((0, 0), (1, 0)), constant_values=3)
+    surface = pv.PolyData(given["points"], faces)
+    surface[scene["array"]] = given["values"]
+    plotter.add_mesh(surface, smooth_shading=True, ambient=0.7, diffuse=0.36, **_colours(scene))
+    width, height = scene["size"]
+    front = float(given["front"])
+    eye = (width / 2, height / 2, front + width)
+    plotter.enable_parallel_projection()
+    plotter.camera_position = [eye, (width / 2, height / 2, front), (0, 1, 0)]
+    plotter.camera.parallel_scale = height / 2
+    plotter.camera.clipping_range = (width, eye[2] - surface.bounds[4] + 1)
 
 
 def _section(scene: SceneFields) -> tuple[Any, list[float]]:
@@ -210,6 +230,7 @@ VIEWS = {
     "whole": draw_whole,
     "column": draw_column,
     "solid": draw_solid,
+    "faces": draw_faces,
 }
 
 if __name__ == "__main__":

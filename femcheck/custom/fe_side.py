@@ -33,8 +33,13 @@ from femcheck.custom.report.model_in_words import model_in_words
 from femcheck.custom.report.multiplied_loads import factor_warnings
 from femcheck.custom.report.section_tables import describe_part
 from femcheck.custom.report.setup_warnings import setup_warnings
+from femcheck.custom.report.solid_field_exhibits import add_solid_pictures
 from femcheck.custom.report.solid_warnings import singular_warnings
-from femcheck.custom.report.solution_warnings import model_warnings, read_out_warnings
+from femcheck.custom.report.solution_warnings import (
+    model_warnings,
+    near_edge_warnings,
+    read_out_warnings,
+)
 from femcheck.custom.tables.parse_model import parse_model
 from femcheck.custom.tables.table_reading import as_named_lines, within
 from femcheck.custom.tables.typed_entries import ModelEntries
@@ -80,8 +85,14 @@ class SectionModel:
         regions = setup.described.properties.values()
         has_moduli = all("youngs_modulus" in properties for properties in regions)
         if setup.options.vocabulary.is_solid:
-            fields = {}  # SOLID-TODO: pictures
+            fields = add_solid_pictures(
+                explanation, setup, outcome, inputs, has_moduli, self.leading
+            )
+            fields |= load_factor_exhibits.add_nonlinear_exhibits(
+                explanation, setup, outcome, inputs
+            )
             explanation.warnings += singular_warnings(setup, outcome)
+            explanation.warnings += near_edge_warnings(setup, solution, inputs)
         else:
             fields = add_section_pictures(
                 explanation, setup, solution, inputs, has_moduli, self.leading
@@ -95,8 +106,7 @@ class SectionModel:
         self._add_unsolved_load_factors(explanation, setup, outcome)
 
         progress("checking the model")
-        if not setup.options.vocabulary.is_solid:  # SOLID-TODO: the model checks
-            SectionChecks(setup, outcome, self.pairs, to_quantities, inputs).add_to(explanation)
+        SectionChecks(setup, outcome, self.pairs, to_quantities, inputs).add_to(explanation)
         return Fe(
             study=outcome.study,
             words=model_in_words(setup, outcome),
