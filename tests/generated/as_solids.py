@@ -160,16 +160,16 @@ class _Restating:
                 shape |= {"from": _floats(self.origin), "to": self.point((0, 0), 1)}
                 region["shapes"] = [{"extrude": shape}]
             if self.angle != 360:
-                inner = self._point_within(region["name"], shape["outline"])
+                inner = self._point_within(shape["outline"])
                 region["faces"] = {
                     "front": self.point(inner, 0),
                     "back": self.point(inner, self.angle or 1),
                 }
             yield region
 
-    def _point_within(self, name, outline):
+    def _point_within(self, outline):
         if len(self.case["section"]) == 1:
-            return np.mean(self.part.cut, axis=0)
+            return np.mean(self.part.cut, axis=0) + np.array([0, 0.2 * self.part.wall])
         corners = np.array([corner["at"] for corner in outline])
         return 0.9 * corners[0] + 0.1 * corners.mean(axis=0)
 
@@ -207,7 +207,7 @@ class _Restating:
                 yield place | {"hold": self._word_of(axis)[0]}
 
     def _word_of(self, axis):
-        """In a square placing: the name of one of the section's directions, and its sign."""
+        """The one of x, y and z that is nearest to a direction of the section, and its share."""
         index = np.abs(self.directions[axis]).argmax()
         return _NAMES[index], float(self.directions[axis, index])
 
@@ -315,6 +315,10 @@ class _Restating:
         axis = {**_AXIS_OF_WORD, "twist": 1}.get(word, 2)
         factor = 1 / self.share if kind == "reaction" else 1
         ending = "_moment" if "moment" in word else ""
+        if kind == "reaction" and not ending and _slides(self.case, self.case["supports"][0]):
+            # The force is along the face's normal, so that one component must give it.
+            letter, share = self._word_of(axis)
+            return {name: (place | {kind: letter}, factor / share)}
         return {
             f"{name}_{letter}": (place | {kind: letter + ending}, float(factor * share))
             for letter, share in zip(_NAMES, self.directions[axis], strict=True)

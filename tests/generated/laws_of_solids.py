@@ -111,9 +111,9 @@ def _forces_of(trial, load):
 def _forces_are_known(trial):
     case = trial.case
     has_weight = any(action_of(load) in ("gravity", "spin") for load in case["loads"])
-    is_on_a_line = any("along" in support for support in case["supports"])
-    # The whole of a held line is on the face "east", which is read if it is moved too.
-    is_all_read = not is_on_a_line or {"east", "deck"} & set(held_faces(case))
+    # A held line's reaction cannot be read, unless one of its faces is held that way too.
+    lines = [support for support in case["supports"] if "along" in support]
+    is_all_read = all(set(x["along"]) & set(held_faces(case, x["hold"])) for x in lines)
     return "reaction_x" in case["readouts"] and is_all_read and (trial.part.pieces or not has_weight)
 
 

@@ -143,10 +143,11 @@ def _heat(dice, part, material, stress):
     return tables
 
 
-def held_faces(case):
-    """The faces of every support and prescribed displacement."""
-    moved = [load for load in case["loads"] if "displacement" in action_of(load)]
-    tables = [*case["supports"], *moved]
+def held_faces(case, ways="xyz"):
+    """The faces of the supports and prescribed displacements that may act in one of those ways."""
+    moves = [f"{way}_displacement" for way in ways]
+    tables = [x for x in case["supports"] if x["hold"] in (*ways, "all", "normal", "plane")]
+    tables += [load for load in case["loads"] if action_of(load) in moves]
     return list(dict.fromkeys(face for table in tables for face in edges_of(table)))
 
 
@@ -158,8 +159,9 @@ def _read_outs(dice, case, part):
     found = {name: own for name, own in found.items() if dice.chance(0.12, crowded=1)}
     found["nominal"] = {"stress": "von_mises", "at": part.probe}
     if dice.chance(0.6, crowded=1):
-        for word in ("x", "y", "z", "x_moment", "y_moment", "z_moment"):
-            found[f"reaction_{word}"] = {"reaction": word, "on": held_faces(case)}
+        for way in "xyz":
+            found[f"reaction_{way}"] = {"reaction": way, "on": held_faces(case, way)}
+            found[f"reaction_{way}_moment"] = {"reaction": f"{way}_moment", "on": held_faces(case)}
     if dice.chance(0.2, crowded=0.6):
         found["first_yield"] = {"load_factor": "first-yield"}
     if part.family == "square post" and dice.chance(0.4, crowded=0.6):
