@@ -138,7 +138,9 @@ def _cause(
     is_outer = not patches[edge.patches[0]].is_bond
     if is_outer and (edge.angles > math.pi + kink).any():
         return "inside edge"
-    held = [_held(acting.supports[edge.patches[side]], edge.normals[side]) for side in (0, 1)]
+    held = [
+        held_directions(acting.supports[edge.patches[side]], edge.normals[side]) for side in (0, 1)
+    ]
     if is_outer and _is_held_singularly(edge, held, kink).any():
         return "support"
 
@@ -159,7 +161,7 @@ def _cause(
     return None
 
 
-def _held(supports: Sequence[AnySupport], normals: Floats) -> Floats:
+def held_directions(supports: Sequence[AnySupport], normals: Floats) -> Floats:
     """The projection [point, 3, 3] on the directions held, at points with those normals."""
     held = np.zeros((len(normals), 3, 3))
     for support in supports:

@@ -27,6 +27,7 @@ from fem.readouts.kinds import (
     PeakStress,
     PointDisplacement,
     PointStress,
+    Reaction,
     ReadOut,
     StressReadOut,
     WorstLine,
@@ -36,6 +37,7 @@ from fem.readouts.kinds import (
 from fem.readouts.reader import Reader
 from fem.readouts.singular_edges import SingularPlace
 from fem.readouts.solid_lines import SolidLines, linearize, linearize_closely
+from fem.readouts.solid_reactions import neighbours_share
 from fem.readouts.solid_surface import SolidSurface, SurfaceSample, lattice_on, zoomed
 from fem.readouts.stress_survey import StressSpread, scale_of_stress, typical_stress_of
 from fem.readouts.totals import read_total
@@ -130,7 +132,10 @@ class SolidReader(Reader):
         sinks = isinstance(read_out, PointDisplacement | EdgeMotion) and any(
             isinstance(support, LineSupport) for support in self.solved.body.model.supports
         )
-        return replace(read_total(self.solved, read_out), target=TARGET, singular=sinks)
+        reading = replace(read_total(self.solved, read_out), target=TARGET, singular=sinks)
+        if isinstance(read_out, Reaction):
+            return replace(reading, value=reading.value - neighbours_share(self.surface, read_out))
+        return reading
 
     def find(self, read_out: StressReadOut) -> FoundStress:
         """The reading of a stress, with the place at which it was taken."""

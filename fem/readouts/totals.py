@@ -70,7 +70,7 @@ def _kinematics_of(result: Result, way: str) -> Kinematics:
     return kinematics
 
 
-def _unit_motion(result: Result, way: str, edge: str, points: Floats) -> Floats:
+def unit_motion(result: Result, way: str, edge: str, points: Floats) -> Floats:
     """The displacement [point, 3] of a rigid slide by 1, or of a rigid turn by 1 radian.
 
     A turn is about the edge's centroid or, on a round part, the axis beside it.
@@ -101,12 +101,12 @@ def _mean_motion(result: Result, read_out: EdgeMotion) -> float:
     on_edge, areas = term.body.on_boundary(read_out.edge)
     places = on_edge.probe.position
     if read_out.way in TURNS:  # which are fitted together, as a face need not be symmetric
-        turns = np.array([_unit_motion(result, way, read_out.edge, places) for way in TURNS])
+        turns = np.array([unit_motion(result, way, read_out.edge, places) for way in TURNS])
         weighted = turns * areas[:, None]
         works = np.tensordot(weighted, term.displacements(on_edge.probe))
         angles = np.linalg.solve(np.tensordot(weighted, turns, ((1, 2), (1, 2))), works)
         return float(angles[TURNS.index(read_out.way)])
-    unit = _unit_motion(result, read_out.way, read_out.edge, places)
+    unit = unit_motion(result, read_out.way, read_out.edge, places)
     if read_out.axis:
         unit = read_out.axis.frames(places)[:, DIRECTIONS.index(read_out.way)]
     if read_out.way == "tilt" and term.body.kinematics.has_axis:
@@ -136,5 +136,5 @@ def _reaction(result: Result, read_out: Reaction) -> float:
     if term is None:
         return 0.0
     nodes = term.space.boundary_nodes(read_out.edge)
-    unit = _unit_motion(result, read_out.way, read_out.edge, term.loaded_nodes[nodes])
+    unit = unit_motion(result, read_out.way, read_out.edge, term.loaded_nodes[nodes])
     return float(np.vdot(unit, term.reactions[nodes]))
