@@ -19,13 +19,20 @@ from generated.dice import Dice
 from generated.features import generate
 from generated.laws_of_solids import SOLID_LAWS
 from generated.laws_of_twins import a_solid_agrees_with_its_section
+from generated.solid_calculix import calculix_gives_a_solid_the_same_values
 from generated.solid_features import generate_solid
 from generated.solving import solve
 from generated.trial import LAWS, Breach, Law, Trial
 from generated.twins import generate_twin
 
+
+def _has_values(trial):
+    return trial.answer.has_values
+
+
 CALCULIX = Law(calculix_gives_the_same_values, can_be_exported, weight=None)
-AS_A_SOLID = Law(a_solid_agrees_with_its_section, lambda trial: trial.answer.has_values, None)
+SOLID_CALCULIX = Law(calculix_gives_a_solid_the_same_values, _has_values, weight=None)
+AS_A_SOLID = Law(a_solid_agrees_with_its_section, _has_values, weight=None)
 
 
 class OutOfTime(BaseException):
@@ -53,6 +60,11 @@ class Plan:
     def laws(self):
         """Those that its cases are held to, but for CalculiX's."""
         return {"sections": LAWS, "solids": SOLID_LAWS, "twins": [AS_A_SOLID]}[self.parts]
+
+    @property
+    def calculix(self):
+        """The law of its cases' decks."""
+        return SOLID_CALCULIX if self.parts == "solids" else CALCULIX
 
 
 @dataclass
@@ -94,8 +106,8 @@ def _chosen_laws(trial, plan):
     chosen = [law for law in laws if law.weight is None]
     if plan.only_law:
         return chosen + [law for law in laws if law.weight and law.name == plan.only_law]
-    if plan.with_calculix and CALCULIX.applies(trial):
-        return [*chosen, CALCULIX]
+    if plan.with_calculix and plan.calculix.applies(trial):
+        return [*chosen, plan.calculix]
     weights = {law: law.weight for law in laws if law.weight}
     dice = Dice(trial.generated.seed, "laws")
     count = math.floor(plan.drawn_laws + Dice(trial.generated.seed, "count").random())

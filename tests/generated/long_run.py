@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 
 from generated.dice import stored_seeds
-from generated.judging import CALCULIX, Plan, judge
+from generated.judging import Plan, judge
 from generated.laws_of_solids import SOLID_LAWS
 from generated.laws_of_twins import Comparison
 from generated.spelling import as_toml, spelled
@@ -93,7 +93,7 @@ def _summary(lines, plan):
     counts = ", ".join(f"{count} {outcome}" for outcome, count in outcomes.most_common())
     yield f"{len(lines)} cases, at {mean:.2f} s each: {counts}"
     yield f"\n{'law':<56}{'tried':>6}{'broken':>7}  first seeds"
-    for law in (*plan.laws, CALCULIX):
+    for law in (*plan.laws, plan.calculix):
         tried = sum(law.name in line["tried"] for line in lines)
         broken = sorted(line["seed"] for line in lines if law.name in line["broken"])
         yield f"{law.name:<56}{tried:>6}{len(broken):>7}  {' '.join(map(str, broken[:8]))}"
