@@ -111,10 +111,7 @@ def _forces_of(trial, load):
 def _forces_are_known(trial):
     case = trial.case
     has_weight = any(action_of(load) in ("gravity", "spin") for load in case["loads"])
-    # A held line's reaction cannot be read, unless one of its faces is held that way too.
-    lines = [support for support in case["supports"] if "along" in support]
-    is_all_read = all(set(x["along"]) & set(held_faces(case, x["hold"])) for x in lines)
-    return "reaction_x" in case["readouts"] and is_all_read and (trial.part.pieces or not has_weight)
+    return "reaction_x" in case["readouts"] and (trial.part.pieces or not has_weight)
 
 
 @law(_forces_are_known, among=SOLID_LAWS)

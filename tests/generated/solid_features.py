@@ -72,8 +72,10 @@ def _supports(dice):
         supports.append({"on": "north", "hold": "plane"})
     if dice.chance(0.2, crowded=0.9):
         supports.append({"on": "deck", "hold": dice.choice("xyz"), "rotation": "free"})
+    # A line that shared its load with a face would shed it without end, as the mesh is refined. So
+    # it lies on a face that is held that way already. The twins have lines that carry a load.
     if dice.chance(0.1, crowded=0.5):
-        supports.append({"along": ["deck", "east"], "hold": dice.choice("yz")})
+        supports.append({"along": ["foot", "east"], "hold": "z"})
     return supports
 
 

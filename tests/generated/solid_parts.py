@@ -82,7 +82,7 @@ def _oblong(wall):
 
 def square_post(dice, wall):
     """Slender enough to buckle. A second box within it names a band of its surface."""
-    height = wall * dice.between(5, 8)
+    height = wall * dice.between(9, 12)
     shapes = [
         {"box": _box(wall, 0.0, height)},
         {"box": _box(wall, 0.45 * height, 0.7 * height), "face": "band"},
