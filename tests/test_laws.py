@@ -67,7 +67,9 @@ def test_a_case_with_files_or_a_factor_breaks_no_law(seed, check):
 def test_a_crowded_case_is_solved_and_breaks_no_law(seed):
     finding = judge(seed, Plan(drawn_laws=0))
     assert finding.outcome == "solved", finding.remark
-    assert set(COVERS["sections"].entry_for(finding)["unconverged"]) <= set(CROWDED[seed]["unconverged"])
+    assert set(COVERS["sections"].entry_for(finding)["unconverged"]) <= set(
+        CROWDED[seed]["unconverged"]
+    )
     assert not broken(finding)
 
 

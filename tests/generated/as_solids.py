@@ -148,7 +148,7 @@ class _Restating:
     # The shape, and what holds it.
 
     def regions(self):
-        first, second, across = self.directions
+        first, second, _ = self.directions
         for region in self.case["section"]:
             region = dict(region)
             shape = {key: region.pop(key) for key in ("outline", "holes") if key in region}

@@ -1,4 +1,4 @@
-"""Solves the exported deck of a generated solid with CalculiX, and compares the two at its probe."""
+"""Solves the exported deck of a generated solid with CalculiX, and compares the two."""
 
 import tempfile
 from importlib import import_module

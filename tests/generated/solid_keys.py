@@ -1,4 +1,4 @@
-"""Lists the keys that a solid's case may have, from femcheck's own parser, and those that it refuses.
+"""Lists the keys that a solid's case may have, from the parser, and those that it refuses.
 
 They are written as in `keys.py`, but in the case's own words, and a shape's as "box.from".
 """

@@ -57,7 +57,7 @@ class Placing:
         self._move_points(shape)
         for key in shape.keys() & {"axis", "x_direction"}:
             shape[key] = self._vector(shape[key])
-        for key in shape.keys() & {"angle", "turns", "twist", "pitch"}:
+        for key in shape.keys() & {"angle", "turns", "twist"}:
             shape[key] *= self.hand
         # In a mirror, an extrusion's second coordinate turns round; the posts are symmetric in it.
 

@@ -102,10 +102,10 @@ def _add_loads(dice, case, loading, stress):
     loading.add_main(stress)
     main = loading.loads[0]
     is_held_along = any(1 in held_axes(part.regions, support) for support in part.supports[1:])
-    if part.main.face == "top" and part.main.action in ("push", "pull") and dice.chance(0.15):
-        if not is_held_along and part.family != "disc":
-            move = stress / loading.material["youngs_modulus"] * part.height
-            loading.loads[0] = {"on": main["on"], f"{directions(case)[1]}_displacement": -move}
+    is_stretched = part.main.face == "top" and part.main.action in ("push", "pull")
+    if is_stretched and dice.chance(0.15) and not is_held_along and part.family != "disc":
+        move = stress / loading.material["youngs_modulus"] * part.height
+        loading.loads[0] = {"on": main["on"], f"{directions(case)[1]}_displacement": -move}
     case["heat"] = []
     if part.takes_more_loads and part.family != "rod":
         loading.add_more(0.5 * stress, may_bend=True)
@@ -113,9 +113,8 @@ def _add_loads(dice, case, loading, stress):
             loading.add_gravity(0.5 * stress, may_bend=True)
         if dice.chance(0.25):
             case["heat"] = loading.heat(stress)
-    case["loads"] = [
-        load for load in loading.loads if "at" not in load and "preload" not in load
-    ]  # which a solid refuses
+    # A solid refuses a load at a point, and a preload.
+    case["loads"] = [load for load in loading.loads if not load.keys() & {"at", "preload"}]
     if part.kind == "plane-stress":  # a solid that swells unevenly is not in plane stress
         case["loads"] = [load for load in case["loads"] if "temperature" not in load]
         case["heat"] = []
@@ -131,9 +130,10 @@ def _read_outs(dice, case, part):
     if dice.chance(0.3):
         found["first_yield"] = {"load_factor": "first-yield"}
     is_pressed = part.main.buckling_strain < 0.02 and not is_bent(case)
-    if is_pressed and part.kind != "plane-stress" or is_pressed and part.ends:
-        if dice.chance(0.6) and not any("displacement" in action_of(x) for x in case["loads"]):
-            found["buckling"] = {"load_factor": "buckling"}
+    is_moved = any("displacement" in action_of(load) for load in case["loads"])
+    can_buckle = is_pressed and (part.kind != "plane-stress" or part.ends)
+    if can_buckle and dice.chance(0.6) and not is_moved:
+        found["buckling"] = {"load_factor": "buckling"}
     for read_out in found.values():
         if step_count(case) > 1 and dice.chance(0.5):
             read_out["step"] = 1 + case["loads"][0]["steps"].index(1)
