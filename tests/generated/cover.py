@@ -22,6 +22,7 @@ from generated.dice import (
 )
 from generated.judging import Plan, judge
 from generated.loading import is_along_its_edge
+from generated.readouts import factor_names
 from generated.spelling import spelled
 from generated.worked import WORKED
 
@@ -33,7 +34,11 @@ _SECTION_SEEDS = [
     *range(FIRST_CROWDED_SEED + FIRST_RESTATED, FIRST_CROWDED_SEED + FIRST_RESTATED + 3_000),
     *range(FIRST_LEAN_SEED + FIRST_RESTATED, FIRST_LEAN_SEED + FIRST_RESTATED + 3_000),
 ]
-_SOLID_SEEDS = [*range(300), *range(FIRST_CROWDED_SEED, FIRST_CROWDED_SEED + 1_500)]
+_SOLID_SEEDS = [
+    *range(600),
+    *range(FIRST_CROWDED_SEED, FIRST_CROWDED_SEED + 1_500),
+    *range(FIRST_LEAN_SEED, FIRST_LEAN_SEED + 1_500),
+]
 
 # Roughly, what each analysis adds to the time of a linear solve, in multiples of that time.
 _ANALYSES = {
@@ -66,6 +71,12 @@ def _digest(case):
 def _cost(keys):
     refinement = math.prod(_REFINEMENTS.get(key, 1) for key in keys)
     return refinement * (1 + sum(_ANALYSES.get(key, 0) for key in keys))
+
+
+def _cost_of_a_solid(case):
+    """Each load factor is a study of its own, and each read-out may ask for a finer mesh."""
+    studies = 1 + len(factor_names(case)) + (0 if "linear_theory" in case["model"] else 1)
+    return studies * (1 + len(case["readouts"]) / 10) * (1 + len(case["supports"]) / 3)
 
 
 def _best(candidates, left, failures):
@@ -164,7 +175,9 @@ class Cover:
         generated = Plan(parts=self.parts).generate(seed)
         keys = frozenset(self.keys_of(generated.case))
         cost = _cost(keys) * (2 if FIRST_CROWDED_SEED <= seed < FIRST_LEAN_SEED else 1)
-        for load in generated.case["loads"] if self.parts == "sections" else ():
+        if self.parts == "solids":
+            return keys, cost * _cost_of_a_solid(generated.case)
+        for load in generated.case["loads"]:
             cost *= _BY_A_SHEAR if is_along_its_edge(generated.case, generated.part, load) else 1
         return keys, cost
 

@@ -159,8 +159,10 @@ def _read_outs(dice, case, part):
         found["warmth"] = {"heat": "temperature", "at": part.probe}
         found["flow"] = {"heat": "flow", "on": "top"}
     found = {name: own for name, own in found.items() if dice.chance(0.12, crowded=1)}
+    if dice.is_lean:
+        found = {"stress_z": found["stress_z"]}
     found["nominal"] = {"stress": "von_mises", "at": part.probe}
-    if dice.chance(0.6, crowded=1):
+    if not dice.is_lean and dice.chance(0.6, crowded=1):
         for way in "xyz":
             found[f"reaction_{way}"] = {"reaction": way, "on": held_faces(case, way)}
             found[f"reaction_{way}_moment"] = {"reaction": f"{way}_moment", "on": held_faces(case)}

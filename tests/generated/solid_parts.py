@@ -235,7 +235,7 @@ def _add_the_block(dice, part):
         },
     }
     pieces = [("block", 12 * wall**3, (wall / 2, 0.0, -0.75 * wall))]
-    if dice.chance(0.25, crowded=0.9):
+    if not dice.is_lean and dice.chance(0.25, crowded=0.9):
         x, _, z = part.pin_centre
         hole = {"from": (x, -2 * wall, z), "to": (x, 2 * wall, z), "diameter": 0.8 * wall}
         part.block["shapes"].append({"do": "cut", "cylinder": hole, "face": "pin_hole"})
