@@ -13,6 +13,7 @@ import numpy as np
 from compare.record import Column, Picture, Plot, Series
 from compare.text import digits
 from compare.units import LENGTH, STRESS
+from fem.arrays import Floats
 from fem.parts.load_factors import LoadFactor
 from fem.parts.solution import Solution
 from fem.parts.study import StudyOutcome
@@ -61,7 +62,8 @@ def add_solid_pictures(
     points = field_exhibits.labelled(field_exhibits.read_points(setup, solution, stresses))
     hot_spot = next(iter(points.values()), None) if not setup.is_stressed else None
     if first_yield and first_yield.place:
-        points["first yield"] = hot_spot = first_yield.place
+        hot_spot = first_yield.place
+        points["first yield"] = hot_spot
     if lead:
         hot_spot = stresses[lead].point
     names_on = _read_lines(setup, stresses)
@@ -237,11 +239,11 @@ def _line_plot(
     series = []
     for shown, words in dict(_shown_stress(setup, name) for name in names).items():
         series += [
-            Series(label=words, x=distances, y=shown.of(computed, middles).tolist()),
+            Series(label=words, x=distances, y=_rounded(shown.of(computed, middles))),
             Series(
                 label=f"{words.removesuffix(' stress')}, linearized",
                 x=distances,
-                y=shown.of(linearized, middles).tolist(),
+                y=_rounded(shown.of(linearized, middles)),
                 style="dashed",
             ),
         ]
@@ -256,3 +258,8 @@ def _line_plot(
         y=Column(label="stress", unit=inputs.unit(STRESS)),
         series=series,
     )
+
+
+def _rounded(values: Floats) -> list[float]:
+    """Round to six digits, lest the plot of an even stress magnify its round-off."""
+    return [float(f"{value:.6g}") for value in values]
