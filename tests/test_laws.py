@@ -5,20 +5,29 @@ import tomllib
 from pathlib import Path
 
 import pytest
-from generated import keys, laws_of_files, laws_of_sameness, laws_of_statics
+from generated import (
+    keys,
+    laws_of_files,
+    laws_of_sameness,
+    laws_of_solids,
+    laws_of_statics,
+    solid_keys,
+)
 from generated.cover import COVERS
 from generated.dice import Dice, stored_seeds
 from generated.features import generate
-from generated.judging import CALCULIX, Plan, judge
+from generated.judging import AS_A_SOLID, CALCULIX, Plan, judge
 from generated.refusals import is_refused_by_name
 from generated.solving import solve
 from generated.spelling import as_toml, spelled
 from generated.transformations import scale_everything
 from generated.trial import LAWS, Trial
+from generated.twins import generate_twin
 from generated.worked import SINGULAR, WITHIN, WORKED
 
 USUAL_SEEDS = (1, 4, 6, 9, 10, 15, 17, 25, 27, 33)  # quick ones, of several parts and laws
 CALCULIX_SEEDS = (7, 35, 77, 108)  # the last two with gravity, and with real temperatures
+TWIN_SEEDS = (12, 8, 13)  # a sector of a disc, a plate with a plug, and a bracket from a STEP file
 RESTATED = laws_of_sameness.a_restated_case_is_the_plain_one.__name__
 SPUN = laws_of_sameness.gravity_is_the_pull_of_a_wide_circle.__name__
 
@@ -73,6 +82,35 @@ def test_a_crowded_case_is_solved_and_breaks_no_law(seed):
     assert not broken(finding)
 
 
+@pytest.mark.parametrize("seed", TWIN_SEEDS)
+def test_a_round_or_flat_part_has_the_same_values_as_a_solid(seed):
+    finding = judge(seed, Plan(parts="twins"))
+    assert any(comparison.ratio is not None for comparison in finding.comparisons)
+    assert not broken(finding)
+
+
+def test_a_solid_does_not_agree_with_a_section_that_is_wrong_by_three_hundredths():
+    generated = generate_twin(TWIN_SEEDS[0])
+    wrong = Trial(generated, None).variant()
+    scale_everything(wrong, 1.03)
+    trial = Trial(generated, solve(wrong), Dice(0))
+    trial.apply(AS_A_SOLID)
+    assert trial.breaches
+
+
+@pytest.mark.parametrize(
+    ("seed", "check"),
+    [
+        (145, laws_of_solids.a_solid_in_another_place_has_the_same_values),
+        (187, laws_of_solids.a_step_file_gives_the_same_values),
+    ],
+)
+def test_a_generated_solid_breaks_no_law(seed, check):
+    finding = judge(seed, Plan(parts="solids", only_law=check.__name__))
+    assert check.__name__ in finding.tried
+    assert not broken(finding)
+
+
 @pytest.mark.parametrize("name", WORKED)
 def test_a_worked_case_gives_its_exact_answers(name):
     answer = solve(WORKED[name].case)
@@ -99,6 +137,8 @@ def test_a_pair_that_is_accepted_does_not_count_as_refused():
     assert not is_refused_by_name("loads.torque", "model.kind=axisymmetric")
     assert not is_refused_by_name("contacts.friction", "loads.steps")
     assert not is_refused_by_name("loads.torque", "loads.not_yet_a_key")
+    assert solid_keys.is_refused_by_name("loads.gravity", "model.plasticity=perfect")
+    assert not solid_keys.is_refused_by_name("loads.gravity", "loads.steps")
 
 
 @pytest.mark.parametrize(("key", "file"), keys.FROM_FILES.items())
