@@ -239,6 +239,8 @@ def _across_sharp_edges(skin: SolidSkin, candidates: Indices) -> Iterator[tuple[
         nearest, sample = np.unravel_index(gaps.argmin(), gaps.shape)
         tangent = edge.tangents[sample]
         halving = edge.normals[0, sample] - edge.normals[1, sample]
+        if not halving.any():  # the edge has run out into a smooth face here
+            continue
         for direction in (halving / np.linalg.norm(halving), *_directions_of(skin, edge.patches)):
             if abs(direction @ tangent) < _ALONG_THE_SURFACE:
                 found.append((int(points[nearest]), direction))
