@@ -307,9 +307,9 @@ def rectangular_plate(edges: str, quantity: str) -> Chart:
         sizes = mm(a=200 * ratio, b=200, t=200 / slenderness)
         return sizes | elastic(nu) | {"pressure": "1 Pa", "edges": edges}
 
-    points = [(1, 8, 0.3), (1, 200, 0.3), (2.5, 60, 0.3), (6, 8, 0.3), (1.5, 30, 0.3), (1, 8, 0.35)]
+    points = [(1, 8, 0.3), (1, 200, 0.3), (2.5, 60, 0.3), (2, 8, 0.3), (1, 8, 0.35)]
     if edges == "simply-supported":
-        points += [(6, 200, 0.3), (1, 200, 0.25), (2, 8, 0.3)]
+        points += [(6, 200, 0.3), (1, 200, 0.25), (6, 8, 0.3), (1.5, 30, 0.3)]
     axes = Axis("a/b", 1, 6, 1.5), Axis("b/t", 8, 200, 30), Axis("ν near 0.3", 0.25, 0.35, 0.3)
     variant = f"{edges}, {quantity}"
     return Chart("rectangular-plate", variant, (quantity,), axes, part, chosen_points=tuple(points))
@@ -346,9 +346,9 @@ def pipe_bend(plane: str, quantity: str) -> Chart:
         loads: Inputs = {"bending_moment": "1 N*m", "plane": plane, "angle": f"{angle:g} deg"}
         return mm(D=100, t=100 / slenderness, R=100 * radius) | elastic(0.3) | loads
 
-    points = [(8, 0.85, 45), (20, 1.5, 90), (8, 5, 180), (100, 1.5, 90)]
+    points = [(8, 0.85, 45), (20, 1.5, 90), (8, 5, 180)]
     if plane == "in-plane":
-        points += [(8, 0.85, 180), (40, 0.85, 45), (40, 5, 180)]
+        points += [(8, 0.85, 180), (100, 1.5, 90), (40, 0.85, 45)]
     axes = Axis("D/t", 8, 100, 20), Axis("R/D", 0.85, 5, 1.5), Axis("degrees", 45, 180, 90)
     variant = f"{plane}, {quantity}"
     return Chart("pipe-bend", variant, (quantity,), axes, part, chosen_points=tuple(points))
@@ -368,7 +368,7 @@ def helical_spring(factor: str, quantity: str) -> Chart:
 
 # Of an I-beam: L/h, b/h, b/t_f and t_w/t_f.
 SHORT_BEAMS = (5, 1.05, 6, 0.5), (5, 0.3, 6, 1), (5, 1.05, 24, 0.5), (15, 0.5, 12, 0.6)
-BUCKLING_BEAMS = (8, 0.3, 12, 0.7), (25, 0.5, 12, 0.6), (40, 1.05, 9, 0.8)
+BUCKLING_BEAMS = (8, 0.3, 12, 0.7), (25, 0.5, 12, 0.6)
 
 
 def manifold(quantity: str, variant: str) -> Chart:
@@ -526,7 +526,7 @@ CHARTS = [
     buckling_plate("compression", "clamped", (0.66, 26), (0.93, 200), (5, 26)),
     buckling_plate("compression", "supported-and-free", (2, 10), (1, 200), (0.5, 21), (5, 10)),
     buckling_plate("compression", "clamped-and-free", (1.64, 11), (0.5, 100), (5, 11)),
-    buckling_plate("shear", "simply-supported", (1, 39), (1.5, 200), (5, 30), (0.5, 64)),
+    buckling_plate("shear", "simply-supported", (1, 39), (1.5, 200), (5, 30)),
     twisted_bar("roark", "shear_stress"),
     twisted_bar("shigley", "shear_stress"),
     twisted_bar("roark", "twist"),
@@ -534,7 +534,7 @@ CHARTS = [
     i_beam("central", "all-along", "deflection", *SHORT_BEAMS),
     i_beam("spread", "at-ends", "buckling_force", *BUCKLING_BEAMS),
     i_beam("central", "at-ends", "buckling_force", *BUCKLING_BEAMS),
-    i_beam("end-moments", "at-ends", "buckling_moment", *BUCKLING_BEAMS),
+    i_beam("end-moments", "at-ends", "buckling_moment", *BUCKLING_BEAMS, (25, 1.05, 24, 0.5)),
     helical_spring("wahl", "shear_stress"),
     helical_spring("bergstrasser", "shear_stress"),
     helical_spring("wahl", "deflection"),
