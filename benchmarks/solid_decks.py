@@ -70,6 +70,13 @@ class SolvedDeck:
                 if read_out.axis:
                     motion = read_out.axis.frames(self.points[nodes])[0] @ motion
                 return float(motion[kinds.DIRECTIONS.index(read_out.direction)])
+            case kinds.EdgeMotion(way="x" | "y" | "z"):
+                nodes, areas = self._areas_of(label_of("N", read_out.edge))
+                motions = self.field("DISP", step)[nodes]
+                if read_out.axis:
+                    frames = read_out.axis.frames(self.points[nodes])
+                    motions = np.einsum("nij,nj->ni", frames, motions)
+                return float(areas @ motions[:, kinds.DIRECTIONS.index(read_out.way)] / areas.sum())
             case kinds.Reaction(way="x" | "y" | "z"):
                 forces = self.field("FORC", step)[self.nodes_of(label_of("N", read_out.edge))]
                 return float(forces[:, kinds.DIRECTIONS.index(read_out.way)].sum())
@@ -87,6 +94,14 @@ class SolvedDeck:
                 return float("nan")
         values = measure_of(read_out, self._stresses(step)[nodes], self.points[nodes])
         return float(values[kinds.badness(read_out.measure, values).argmax()])
+
+    def _areas_of(self, label: str) -> tuple[Indices, Floats]:
+        """The middle nodes of each face that lies in a set, and the area that each stands for."""
+        middles = self.cells[:, TETRAHEDRON.facet_middles].reshape(-1, 3)
+        middles = middles[np.isin(middles, self.nodes_of(label)).all(axis=1)]
+        first, second, third = self.points[middles.T]
+        areas = 2 / 3 * np.linalg.norm(np.cross(second - first, third - first), axis=1)
+        return middles.ravel(), areas.repeat(3)
 
     def _stresses(self, step: int) -> Floats:
         order = np.argsort([kinds.STRESS_COMPONENTS[name] for name in _FRD_STRESSES])
