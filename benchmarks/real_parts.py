@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 
 from solid_decks import SolvedDeck
 
+from fem.parts.solid_study import RAISING_A_SOLID
 from femcheck.runs.loading import read_drafts, validate
 
 _PATIENCE = "3600"  # seconds of wall time for a case, as the machine may be busy
@@ -31,7 +32,7 @@ class Cost(NamedTuple):
 def femcheck(*arguments: str | Path) -> Cost:
     """Run a command of femcheck, and measure it."""
     command = [sys.executable, "-m", "femcheck", *map(str, arguments)]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, _, usage = os.wait4(process.pid, 0)
     return Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1e6)
 
@@ -87,7 +88,9 @@ def main() -> None:
         if result.get("error"):
             print(f"  {result['error']}")
             continue
-        print(f"  {result['mesh']}")
+        levels = result["fe_model"]["mesh_levels"]
+        degree = RAISING_A_SOLID.first_degree + len(levels) - 1
+        print(f"  {levels[-1]['elements']:,} cells, degree {degree}")
         theirs = {} if options.only == "femcheck" else by_calculix(case, out / "deck")
         for name, quantity in result["quantities"].items():
             print(quantity_line(name, quantity, theirs.get(name)), flush=True)

@@ -29,15 +29,15 @@ from fem.physics.model import Model
 from fem.readouts.kinds import StressReadOut
 from fem.readouts.solid_reader import SolidReader
 
-MOST_ELEMENTS = 50_000  # about; CalculiX takes a minute or two and 3 GB for so many
+MOST_ELEMENTS = 40_000  # about; CalculiX takes a minute or two and 3 GB for so many
 
 _DEGREE = 2
 _MOST_ROUNDS = 9
 _MOST_GROWTH = 2.5  # of the count of cells, in one round
 _LEAST_GROWTH = 1.25  # a round that the limit allows less is not worth its solve
 _FEW = 0.002  # of the cells: if no more must be cut, they are, with no further solve
-_IN_ENERGY = 2e-3  # of the strain energy: jumps with less leave a displacement within about 0.5 %
-_IN_STRESS = 0.01  # of a stress that is read: the jump that is allowed there
+_IN_ENERGY = 4e-3  # of the strain energy: jumps with less leave a displacement within about 0.5 %
+_IN_STRESS = 0.02  # of a stress that is read: with such jumps, their mean is within about 1 %
 _OF_THE_ERROR = 0.7  # the cells with this share of the jumps' energy are cut
 _DECAY = 4  # the power of the distance by which the effect of a jump dies away
 _SHRINKING = 0.6  # of the size of a cell that is cut
