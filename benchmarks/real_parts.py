@@ -72,7 +72,7 @@ def main() -> None:
     parser.add_argument("names", nargs="*")
     parser.add_argument("--pdf", action="store_true", help="write each report as a PDF too")
     parser.add_argument("--only", choices=["femcheck", "calculix"], help="run one of the two")
-    options = parser.parse_args()
+    options = parser.parse_intermixed_args()
     for case in sorted(options.folder.glob("*.toml")):
         if options.names and case.stem not in options.names:
             continue
