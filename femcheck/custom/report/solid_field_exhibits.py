@@ -13,11 +13,12 @@ import numpy as np
 from compare.record import Column, Picture, Plot, Series
 from compare.text import digits
 from compare.units import LENGTH, STRESS
+from fem.arrays import Floats
 from fem.parts.load_factors import LoadFactor
 from fem.parts.solution import Solution
 from fem.parts.study import StudyOutcome
 from fem.readouts.found_stress import FoundStress
-from fem.readouts.kinds import LineStress, WorstLine
+from fem.readouts.kinds import LineStress, WorstLine, badness
 from fem.readouts.lines import Line
 from fem.readouts.solid_fields import ShownStress
 from fem.readouts.solid_reader import SolidReader
@@ -28,6 +29,9 @@ from femcheck.custom.report import field_exhibits
 from femcheck.custom.report.read_outs_in_words import stress_in_words
 from femcheck.exhibits.solid_exhibits import FieldMakers, solid_pictures
 
+# Times the typical stress: a greater one is taken to owe its value to a singular edge nearby, on a
+# mesh that is fine there, and does not stretch the colour bar.
+_MOST_OVER_TYPICAL = 3
 _POINTS_ON_A_CURVE = 40
 _NEAR_AN_EDGE = 0.02  # of a line: its plot leaves so much out at a singular edge
 
@@ -58,7 +62,8 @@ def add_solid_pictures(
     points = field_exhibits.labelled(field_exhibits.read_points(setup, solution, stresses))
     hot_spot = next(iter(points.values()), None) if not setup.is_stressed else None
     if first_yield and first_yield.place:
-        points["first yield"] = hot_spot = first_yield.place
+        hot_spot = first_yield.place
+        points["first yield"] = hot_spot
     if lead:
         hot_spot = stresses[lead].point
     names_on = _read_lines(setup, stresses)
@@ -151,7 +156,22 @@ def _colour_limit(
     if first_yield and first_yield.place and not first_yield.reading.singular:
         probe = reader.result.probe_at(first_yield.place)
         values += shown.of(reader.result.stresses(probe), probe.position).tolist()
-    return field_exhibits.limit_above(reader, values)
+    return field_exhibits.limit_above(reader, [*values, _greatest_off_the_edges(reader, shown)])
+
+
+def _greatest_off_the_edges(reader: SolidReader, shown: ShownStress) -> float:
+    """Return about the greatest stress on the surface, in the cells that touch no singular edge.
+
+    Thus the colour bar shows a real peak that no read-out asks for.
+    """
+    surface = reader.surface
+    is_singular = reader.singular_nodes[surface.space.cells[surface.cells]].any(axis=1)
+    sides = np.flatnonzero(surface.is_outer & ~is_singular)
+    if not len(sides):
+        return 0.0
+    sample = surface.sample(sides, np.full((len(sides), 2), 1 / 3))
+    greatest = badness(shown.measure, shown.of(sample.stresses, sample.positions)).max()
+    return float(np.clip(greatest, 0, _MOST_OVER_TYPICAL * reader.typical_stress))
 
 
 def _suited_to_the_model(
@@ -219,11 +239,11 @@ def _line_plot(
     series = []
     for shown, words in dict(_shown_stress(setup, name) for name in names).items():
         series += [
-            Series(label=words, x=distances, y=shown.of(computed, middles).tolist()),
+            Series(label=words, x=distances, y=_rounded(shown.of(computed, middles))),
             Series(
                 label=f"{words.removesuffix(' stress')}, linearized",
                 x=distances,
-                y=shown.of(linearized, middles).tolist(),
+                y=_rounded(shown.of(linearized, middles)),
                 style="dashed",
             ),
         ]
@@ -238,3 +258,8 @@ def _line_plot(
         y=Column(label="stress", unit=inputs.unit(STRESS)),
         series=series,
     )
+
+
+def _rounded(values: Floats) -> list[float]:
+    """Round to six digits, lest the plot of an even stress magnify its round-off."""
+    return [float(f"{value:.6g}") for value in values]
