@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 from solid_decks import SolvedDeck
 
 from fem.parts.solid_study import RAISING_A_SOLID
+from femcheck.custom.fe_side import SectionModel
 from femcheck.runs.loading import read_drafts, validate
 
 _PATIENCE = "3600"  # seconds of wall time for a case, as the machine may be busy
@@ -41,7 +42,8 @@ def by_calculix(case: Path, out: Path) -> dict[str, float]:
     """Export a case, solve its deck, and print what both took. Give each read-out's value."""
     cost = femcheck("export", case, "--out", out)
     checked = validate(read_drafts([case])[0])
-    problem = checked.check.fe.setup(checked.inputs).problem  # type: ignore[union-attr]
+    assert isinstance(checked.check.fe, SectionModel)
+    problem = checked.check.fe.setup(checked.inputs).problem
     before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
     deck = SolvedDeck(out / f"{case.stem}.inp")
     seconds = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before
@@ -57,7 +59,9 @@ def quantity_line(name: str, quantity: dict[str, Any], theirs: float | None) -> 
     ours = quantity["fe"]
     line = f"  {name}: {quantity['convergence']}"
     if ours is not None:
-        line += f", {ours:.5g} ± {quantity['fe_uncertainty'] or float('nan'):.2g} {quantity['unit']}"
+        line += (
+            f", {ours:.5g} ± {quantity['fe_uncertainty'] or float('nan'):.2g} {quantity['unit']}"
+        )
     if theirs is not None:
         line += f"; CalculiX {theirs:.5g}"
         if ours:

@@ -16,6 +16,7 @@ from fem.export.mesh_cards import label_of
 from fem.mesh.reference_cells import TETRAHEDRON
 from fem.readouts import kinds
 from fem.readouts.solid_reader import measure_of
+from fem.readouts.stress_components import STRESS_COMPONENTS
 
 _POINTS_ON_A_LINE = 200
 _FRD_STRESSES = ("xx", "yy", "zz", "xy", "yz", "xz")
@@ -43,7 +44,7 @@ class SolvedDeck:
 
     def nodes_of(self, label: str) -> Indices:
         """The nodes of a set."""
-        return self._rows(rf"\*NSET, NSET={label}").astype(int) - 1
+        return np.asarray(self._rows(rf"\*NSET, NSET={label}") - 1, dtype=np.int64)
 
     def field(self, name: str, step: int = -1) -> Floats:
         """A field of the .frd file, such as DISP, as [node, component]."""
@@ -104,7 +105,7 @@ class SolvedDeck:
         return middles.ravel(), areas.repeat(3)
 
     def _stresses(self, step: int) -> Floats:
-        order = np.argsort([kinds.STRESS_COMPONENTS[name] for name in _FRD_STRESSES])
+        order = np.argsort([STRESS_COMPONENTS[name] for name in _FRD_STRESSES])
         return self.field("STRESS", step)[:, order]
 
     def _at(self, places: Floats, field: Floats) -> Floats:

@@ -157,7 +157,7 @@ class Pieces:
         pending = np.full((len(self), 4, 4), -1)
         starts, ends = TETRAHEDRON.edges.T
         pending[:, starts, ends] = new_point[edge_of]
-        origins = np.arange(len(self))
+        origins: Indices = np.arange(len(self))
         corners = self.corners
         local = self.local
         facet_of = self.facet_of
@@ -166,10 +166,12 @@ class Pieces:
             point = pending[rows, start, end]
             middle = (local[rows, start] + local[rows, end]) / 2
             copies = len(origins) + np.arange(len(rows))
-            origins, corners, local, facet_of, pending = (
-                np.concatenate([array, array[rows]])
-                for array in (origins, corners, local, facet_of, pending)
-            )
+            with_copies = np.concatenate([np.arange(len(origins)), rows])
+            origins = origins[with_copies]
+            corners = corners[with_copies]
+            local = local[with_copies]
+            facet_of = facet_of[with_copies]
+            pending = pending[with_copies]
             for halves, kept, moved in ((rows, start, end), (copies, end, start)):
                 corners[halves, moved] = point
                 local[halves, moved] = middle
