@@ -348,7 +348,7 @@ def pipe_bend(plane: str, quantity: str) -> Chart:
 
     points = [(8, 0.85, 45), (20, 1.5, 90), (8, 5, 180)]
     if plane == "in-plane":
-        points += [(8, 0.85, 180), (100, 1.5, 90), (40, 0.85, 45)]
+        points += [(8, 0.85, 180), (100, 1.5, 90), (40, 0.85, 180)]
     axes = Axis("D/t", 8, 100, 20), Axis("R/D", 0.85, 5, 1.5), Axis("degrees", 45, 180, 90)
     variant = f"{plane}, {quantity}"
     return Chart("pipe-bend", variant, (quantity,), axes, part, chosen_points=tuple(points))
