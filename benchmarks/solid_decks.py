@@ -16,6 +16,7 @@ from fem.export.mesh_cards import label_of
 from fem.mesh.reference_cells import TETRAHEDRON
 from fem.readouts import kinds
 from fem.readouts.solid_reader import measure_of
+from fem.readouts.stress_components import STRESS_COMPONENTS
 
 _POINTS_ON_A_LINE = 200
 _FRD_STRESSES = ("xx", "yy", "zz", "xy", "yz", "xz")
@@ -43,7 +44,7 @@ class SolvedDeck:
 
     def nodes_of(self, label: str) -> Indices:
         """The nodes of a set."""
-        return self._rows(rf"\*NSET, NSET={label}").astype(int) - 1
+        return np.asarray(self._rows(rf"\*NSET, NSET={label}") - 1, dtype=np.int64)
 
     def field(self, name: str, step: int = -1) -> Floats:
         """A field of the .frd file, such as DISP, as [node, component]."""
@@ -70,6 +71,13 @@ class SolvedDeck:
                 if read_out.axis:
                     motion = read_out.axis.frames(self.points[nodes])[0] @ motion
                 return float(motion[kinds.DIRECTIONS.index(read_out.direction)])
+            case kinds.EdgeMotion(way="x" | "y" | "z"):
+                nodes, areas = self._areas_of(label_of("N", read_out.edge))
+                motions = self.field("DISP", step)[nodes]
+                if read_out.axis:
+                    frames = read_out.axis.frames(self.points[nodes])
+                    motions = np.einsum("nij,nj->ni", frames, motions)
+                return float(areas @ motions[:, kinds.DIRECTIONS.index(read_out.way)] / areas.sum())
             case kinds.Reaction(way="x" | "y" | "z"):
                 forces = self.field("FORC", step)[self.nodes_of(label_of("N", read_out.edge))]
                 return float(forces[:, kinds.DIRECTIONS.index(read_out.way)].sum())
@@ -88,8 +96,16 @@ class SolvedDeck:
         values = measure_of(read_out, self._stresses(step)[nodes], self.points[nodes])
         return float(values[kinds.badness(read_out.measure, values).argmax()])
 
+    def _areas_of(self, label: str) -> tuple[Indices, Floats]:
+        """The middle nodes of each face that lies in a set, and the area that each stands for."""
+        middles = self.cells[:, TETRAHEDRON.facet_middles].reshape(-1, 3)
+        middles = middles[np.isin(middles, self.nodes_of(label)).all(axis=1)]
+        first, second, third = self.points[middles.T]
+        areas = 2 / 3 * np.linalg.norm(np.cross(second - first, third - first), axis=1)
+        return middles.ravel(), areas.repeat(3)
+
     def _stresses(self, step: int) -> Floats:
-        order = np.argsort([kinds.STRESS_COMPONENTS[name] for name in _FRD_STRESSES])
+        order = np.argsort([STRESS_COMPONENTS[name] for name in _FRD_STRESSES])
         return self.field("STRESS", step)[:, order]
 
     def _at(self, places: Floats, field: Floats) -> Floats:
