@@ -63,6 +63,11 @@ def test_a_small_cross_hole_under_two_loads_has_kirschs_peak():
     assert hand("shaft-cross-hole", shaft | loads) == approx(3 * larger - smaller, rel=0.005)
 
 
+def test_a_large_hole_in_a_thin_twisted_tube_is_warned_of():
+    tube = {"D": "40 mm", "d": "36 mm", "c": "16 mm", "torque": "10 N*m"}
+    assert "a third LOW" in by_hand(case("shaft-cross-hole", tube)).warnings[0]
+
+
 @pytest.mark.parametrize(
     ("load", "in_fillet", "on_surface"), [("bending_moment", 2.20, 1.6), ("torque", 2.62, 3.4)]
 )
