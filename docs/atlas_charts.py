@@ -520,9 +520,7 @@ CHARTS = [
         for edges in ("clamped", "simply-supported")
         for quantity in ("deflection", "bending_stress")
     ),
-    buckling_plate(
-        "compression", "simply-supported", (1, 20), (1.4, 200), (0.5, 40), (5, 20)
-    ),
+    buckling_plate("compression", "simply-supported", (1, 20), (1.4, 200), (0.5, 40), (5, 20)),
     buckling_plate("compression", "clamped", (0.66, 26), (0.93, 200), (5, 26)),
     buckling_plate("compression", "supported-and-free", (2, 10), (1, 200), (0.5, 21), (5, 10)),
     buckling_plate("compression", "clamped-and-free", (1.64, 11), (0.5, 100), (5, 11)),
@@ -531,6 +529,7 @@ CHARTS = [
     twisted_bar("shigley", "shear_stress"),
     twisted_bar("roark", "twist"),
     i_beam("spread", "all-along", "deflection", *SHORT_BEAMS),
+    i_beam("spread", "all-along", "bending_stress", *SHORT_BEAMS),
     i_beam("central", "all-along", "deflection", *SHORT_BEAMS),
     i_beam("spread", "at-ends", "buckling_force", *BUCKLING_BEAMS),
     i_beam("central", "at-ends", "buckling_force", *BUCKLING_BEAMS),
