@@ -96,6 +96,18 @@ def error_in_words(found: Found, side: int) -> str:
     return f"{error} at {place}".replace("-", "−").replace("e−", "e-")
 
 
+def ranges_in_words(chart: Chart) -> str:
+    """Each ratio's range or, where the points are chosen, as much of it as they span."""
+    ranges = []
+    for index, axis in enumerate(chart.axes):
+        values = [point[index] for point in chart.chosen_points] or [axis.low, axis.high]
+        if axis.is_poisson_ratio and not chart.chosen_points:
+            ranges.append(axis.label)
+        else:
+            ranges.append(f"{axis.label} {min(values):g} to {max(values):g}")
+    return "; ".join(ranges)
+
+
 def row(chart: Chart, points: list[Found]) -> str:
     unsafe = worst(points)
     name = f"[`{chart.entry}`](images/atlas/{name_of(chart)}.png)"
@@ -114,10 +126,7 @@ def row(chart: Chart, points: list[Found]) -> str:
         any_ratio = "not varied"
     cells = (
         name,
-        "; ".join(
-            axis.label if axis.is_poisson_ratio else f"{axis.label} {axis.low:g} to {axis.high:g}"
-            for axis in chart.axes
-        ),
+        ranges_in_words(chart),
         count,
         error_in_words(in_steel, 1),
         any_ratio,
