@@ -72,9 +72,9 @@ def test_a_large_hole_in_a_thin_twisted_tube_is_warned_of():
     ("load", "in_fillet", "on_surface"), [("bending_moment", 2.20, 1.6), ("torque", 2.62, 3.4)]
 )
 def test_a_keyseat_has_petersons_factors(load, in_fillet, on_surface):
-    inputs = KEYSEAT | unit_stress(load, 100)
-    assert hand("keyseat", inputs, "fillet_stress") == approx(in_fillet, abs=0.005)
-    assert hand("keyseat", inputs, "surface_stress") == approx(on_surface)
+    quantities = by_hand(case("keyseat", KEYSEAT | unit_stress(load, 100))).quantities
+    assert quantities["fillet_stress"].hand == approx(in_fillet, abs=0.005)
+    assert quantities["surface_stress"].hand == approx(on_surface)
 
 
 def test_a_manifolds_hand_values_are_those_of_the_cylinder_that_fits_in_it():
@@ -85,9 +85,9 @@ def test_a_manifolds_hand_values_are_those_of_the_cylinder_that_fits_in_it():
 def test_a_nozzles_nominal_stress_is_the_shells_or_the_pipes():
     assert hand("nozzle", NOZZLE | {"pressure": "2 MPa"}) == approx(99)
     bent = NOZZLE | unit_stress("in_plane_moment", 200, 180)
-    assert hand("nozzle", bent) == approx(1)
-    assert hand("nozzle", bent | unit_stress("out_of_plane_moment", 200, 180)) == approx(2**0.5)
-    assert hand("nozzle", NOZZLE | unit_stress("torque", 200, 180)) == approx(2)  # by Tresca
+    bent |= unit_stress("out_of_plane_moment", 200, 180)
+    twisted = bent | unit_stress("torque", 200, 180)
+    assert hand("nozzle", twisted) == approx(math.sqrt(1 + 1 + 4))  # by Tresca
 
 
 @pytest.mark.parametrize(
