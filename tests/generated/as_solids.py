@@ -215,11 +215,8 @@ class _Restating:
 
     def _distance_along(self, direction):
         """An expression for how far a point is from the origin in a direction, in millimetres."""
-        terms = [
-            f"({share:.15g})*({name}/(1 mm) - ({start:.15g}))"
-            for name, share, start in zip(_NAMES, direction, self.origin, strict=True)
-        ]
-        return f"({' + '.join(terms)})"
+        terms = [f"({share:.13g})*{name}" for name, share in zip(_NAMES, direction, strict=True)]
+        return f"(({' + '.join(terms)})/(1 mm) - ({direction @ self.origin:.13g}))"
 
     def _radius(self):
         first, _, across = map(self._distance_along, self.directions)
@@ -245,8 +242,10 @@ class _Restating:
     def _radial_traction(self, traction):
         first, _, across = self.directions
         return {
-            f"{name}_traction": f"({traction:.15g} MPa) * (({a:.15g})*{self._distance_along(first)}"
-            f" + ({b:.15g})*{self._distance_along(across)}) / {self._radius()}"
+            f"{name}_traction": (
+                f"({traction:.13g} MPa) * {self._distance_along(a * first + b * across)}"
+                f" / {self._radius()}"
+            )
             for name, a, b in zip(_NAMES, first, across, strict=True)
             if abs(a) + abs(b) > _NO_SHARE
         }
