@@ -130,6 +130,13 @@ def _run(arguments, seeds):
     lines = []
     if log.exists():
         lines = [json.loads(text) for text in log.read_text(encoding="utf-8").splitlines()]
+    # A seed's last line counts. One that ran out of time is tried again, if it has much more now.
+    lines = [
+        line
+        for line in {line["seed"]: line for line in lines}.values()
+        if "out of time" not in line["outcome"] + line["remark"]
+        or 1.5 * line["seconds"] > arguments.seconds
+    ]
     done = {line["seed"] for line in lines}
     waiting = [seed for seed in seeds if seed not in done]
     context = multiprocessing.get_context("spawn")
