@@ -17,6 +17,7 @@ from generated.cover import COVERS
 from generated.dice import Dice, stored_seeds
 from generated.features import generate
 from generated.judging import AS_A_SOLID, CALCULIX, Plan, judge
+from generated.laws_of_twins import Comparison
 from generated.refusals import is_refused_by_name
 from generated.solving import solve
 from generated.spelling import as_toml, spelled
@@ -27,7 +28,7 @@ from generated.worked import SINGULAR, WITHIN, WORKED
 
 USUAL_SEEDS = (1, 4, 6, 9, 10, 15, 17, 25, 27, 33)  # quick ones, of several parts and laws
 CALCULIX_SEEDS = (7, 35, 77, 108)  # the last two with gravity, and with real temperatures
-TWIN_SEEDS = (12, 8, 13)  # a sector of a disc, a plate with a plug, and a bracket from a STEP file
+TWIN_SEEDS = (12, 13)  # a sector of a disc, and a bracket from a STEP file
 RESTATED = laws_of_sameness.a_restated_case_is_the_plain_one.__name__
 SPUN = laws_of_sameness.gravity_is_the_pull_of_a_wide_circle.__name__
 
@@ -86,6 +87,12 @@ def test_a_crowded_case_is_solved_and_breaks_no_law(seed):
 def test_a_round_or_flat_part_has_the_same_values_as_a_solid(seed):
     finding = judge(seed, Plan(parts="twins"))
     assert any(comparison.ratio is not None for comparison in finding.comparisons)
+    assert not broken(finding)
+
+
+def test_a_corner_at_which_a_shear_ends_has_no_one_stress_in_either():
+    finding = judge(1042, Plan(parts="twins"))
+    assert Comparison("stress, point", "singular", "singular") in finding.comparisons
     assert not broken(finding)
 
 

@@ -46,6 +46,7 @@ from fem.solids.solid import DrawnSolid
 TARGET = PEAK  # the uncertainty wanted of any value of a solid
 
 _OF_A_MISS = 0.35  # the share of the miss that a corrected stress is taken to be off by
+_PER_MISMATCH = np.pi / 2  # the jump in stress at a square corner, for each unit of shear there
 _PEAK_LATTICE = 6  # the degree of the triangle at whose nodes each side is first sampled
 _RIVAL = 0.3  # of the target: a place that may pass the peak by more needs a finer mesh too
 _MOST_RIVALS = 40
@@ -235,8 +236,29 @@ class SolidReader(Reader):
         doubt = max(_OF_A_MISS * miss, scatter)
         if self.singular_nodes[self.solved.space.cells[probe.cells]].any():
             doubt = max(doubt, scale)  # in a cell on a singular edge, no degree gives the stress
-        reading = Reading(float(value), TARGET, scale, self.is_singular([point]), doubt)
+        jump = self.jump_at(read_out)
+        is_singular = self.is_singular([point]) or jump > TARGET * scale
+        reading = Reading(float(value), TARGET, scale, is_singular, max(doubt, jump))
         return FoundStress(reading, point, int(probe.cells[0]), mean)
+
+    def jump_at(self, read_out: PointStress) -> float:
+        """How much the stress at a point of an edge depends on the side from which it is reached.
+
+        One stress can bear the tractions t of two faces with normals n only if n₁·t₂ = n₂·t₁. That
+        fails where a shear ends at a corner. A read-out that names its face has that face's value.
+        """
+        surface = self.surface
+        probe = self.solved.probe_at(read_out.point, read_out.region)
+        sides, places = surface.sides_through(probe.cells, probe.local)
+        is_known = surface.is_outer[sides] & ~surface.is_held[sides]
+        patches = surface.patch_of[sides[is_known]]
+        if read_out.edge is not None or len(set(patches.tolist())) < 2:
+            return 0.0
+        on_sides = surface.probe(sides[is_known], places[is_known])
+        tractions = surface.traction(sides[is_known], on_sides.probe.position, on_sides.normal)
+        products = on_sides.normal @ tractions.T
+        mismatches = np.abs(products - products.T)[patches[:, None] != patches]
+        return _PER_MISMATCH * float(mismatches.max())
 
     def _sides_at(self, cells: Indices, local: Floats, face: str | None) -> tuple[Floats, float]:
         """The stresses [side, 6] that the cells round a point give there, and their mean miss."""

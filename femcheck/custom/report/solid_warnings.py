@@ -8,7 +8,7 @@ from fem.parts.solid_problem import SolidProblem
 from fem.parts.solution import Solution
 from fem.parts.study import StudyOutcome
 from fem.physics.model import BearingForce, BoundaryLoad, LineSupport, Pressure
-from fem.readouts.kinds import EdgeMotion, PeakStress, PointDisplacement, WorstLine
+from fem.readouts.kinds import EdgeMotion, PeakStress, PointDisplacement, PointStress, WorstLine
 from fem.readouts.singular_edges import SingularPlace
 from fem.readouts.solid_reader import SolidReader
 from fem.solids.solid import DrawnSolid
@@ -59,6 +59,11 @@ def _singular_read_outs(setup: Setup, solution: Solution) -> Iterator[str]:
             yield (
                 f"The read-out {name} is SINGULAR. {how} {place_in_words(place, solid)}, where"
                 f" elastic stress has no limit. {_CAUSES[place.cause][1]}; or {_LINEARIZE}."
+            )
+        elif isinstance(read_out, PointStress) and reader.find(read_out).reading.singular:
+            yield (
+                f"The read-out {name} is SINGULAR. It lies on an edge at which a load ends, where"
+                " the stress has no one value. Move it a little away from that edge."
             )
     if any(isinstance(support, LineSupport) for support in setup.supports):
         yield (
