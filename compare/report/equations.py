@@ -130,16 +130,23 @@ class _MathWriter:
                 return self._binary(left, operator, right)
             case ast.Call(ast.Name(name), arguments):
                 return _function(name, [self.write(argument).math for argument in arguments])
-            case ast.IfExp(test, if_true, if_false):
-                first = f'{self.write(if_true).math} quad & "if" {self.write(test).math}'
-                second = f'{self.write(if_false).math} quad & "otherwise"'
-                return _Typeset(f"cases({first}, {second})", _SUM)
+            case ast.IfExp():
+                return self._cases(node)
             case ast.Compare(left, comparisons, others):
                 math = self.write(left).math
                 for comparison, other in zip(comparisons, others, strict=True):
                     math += f" {_COMPARISONS[type(comparison)]} {self.write(other).math}"
                 return _Typeset(math, _SUM)
         raise ValueError("not an expression")
+
+    def _cases(self, node: ast.expr) -> _Typeset:
+        """Write a chain of conditions behind one brace, as nested braces shrink past reading."""
+        rows = []
+        while isinstance(node, ast.IfExp):
+            rows.append(f'{self.write(node.body).math} quad & "if" {self.write(node.test).math}')
+            node = node.orelse
+        rows.append(f'{self.write(node).math} quad & "otherwise"')
+        return _Typeset(f"cases({', '.join(rows)})", _SUM)
 
     def _name(self, name: str) -> _Typeset:
         if name in self._units and not self._values:
