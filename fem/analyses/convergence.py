@@ -81,6 +81,9 @@ class Reading:
     # An error that this mesh shows by itself, such as the jump in stress between two cells, in the
     # value's unit. Other meshes may share it, so the uncertainty is never less than this.
     doubt: float = 0.0
+    # For a value that is known to creep toward its limit: how many times its last change may be
+    # still to come, however fast the changes seem to fall.
+    changes_to_come: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -266,10 +269,11 @@ def estimate(readings: Sequence[Reading], refinement: Refinement = HALVING) -> E
     # Three values can look steadier than they are, so a tenth of the target is the least claimed.
     # Where they agree to round-off, there is still the small width over which a point is loaded.
     least_share = last.target / (100 if scatter <= _ROUND_OFF * scale else 10)
-    uncertainty = max(uncertainty, last.doubt, least_share * scale)
+    doubt = max(last.doubt, last.changes_to_come * abs(later_change))
+    uncertainty = max(uncertainty, doubt, least_share * scale)
 
     status: Status = "unconverged"
-    if is_converged and last.doubt <= wanted:
+    if is_converged and doubt <= wanted:
         status = "converged"
     elif earlier_change * later_change < 0:
         status = "oscillating"

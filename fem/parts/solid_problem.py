@@ -25,7 +25,7 @@ from fem.solids.solid import DrawnSolid, SolidSeed
 _OF_A_WALL = 1.5  # at a point of a face: this times the wall there,
 _OF_A_RADIUS = 0.5  # or this times its radius, if that is less
 _OF_A_LINE = 1.0  # along a line: this times its length,
-_AT_A_SINGULAR_END = 1 / 12  # or this, where it ends on a singular edge
+_AT_A_SINGULAR_END = 1 / 100  # or this, where it ends on a singular edge
 _CELLS_ALONG_A_HELD_LINE = 20
 
 

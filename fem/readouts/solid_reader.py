@@ -47,6 +47,10 @@ TARGET = PEAK  # the uncertainty wanted of any value of a solid
 
 _OF_A_MISS = 0.35  # the share of the miss that a corrected stress is taken to be off by
 _PER_MISMATCH = np.pi / 2  # the jump in stress at a square corner, for each unit of shear there
+# The error of a line that ends on a singular edge falls only about as 1 / degree. At degree 4,
+# sections have shown that over five times the last change may be still to come.
+_FROM_A_SINGULAR_EDGE = 7.0
+_ITS_TARGET = 3 * TARGET  # of such a line, which no affordable mesh brings to the usual one
 _PEAK_LATTICE = 6  # the degree of the triangle at whose nodes each side is first sampled
 _RIVAL = 0.3  # of the target: a place that may pass the peak by more needs a finer mesh too
 _MOST_RIVALS = 40
@@ -292,6 +296,8 @@ class SolidReader(Reader):
         worse = worst_of(read_out.measure, values)
         scale = self.scale_of(fitted.at_surfaces(on_surfaces[None]))
         reading = Reading(float(values[worse]), TARGET, scale)
+        if self.singular_nodes[self.solved.space.cells[fitted.end_cells[0]]].any():
+            reading = replace(reading, target=_ITS_TARGET, changes_to_come=_FROM_A_SINGULAR_EDGE)
         return FoundStress(
             reading=reading,
             point=(start, end)[worse],
