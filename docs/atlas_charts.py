@@ -291,6 +291,166 @@ def cross_bore(ratio: float, size: float, holes: float) -> Inputs:
     )
 
 
+def twisted_bar(formula: str, quantity: str) -> Chart:
+    def part(ratio: float) -> Inputs:
+        loads: Inputs = {"torque": "0.1 N*m", "formula": formula}
+        return mm(b=10 * ratio, c=10, L=1000) | elastic(0.3) | loads
+
+    variant = quantity if quantity == "twist" else f"{formula}, {quantity}"
+    axes = (Axis("b/c", 1, 20, 2),)
+    ratios = tuple((ratio,) for ratio in (1, 3, 20, 1.5, 2, 6))
+    return Chart("rectangular-torsion", variant, (quantity,), axes, part, chosen_points=ratios)
+
+
+def rectangular_plate(edges: str, quantity: str) -> Chart:
+    def part(ratio: float, slenderness: float, nu: float) -> Inputs:
+        sizes = mm(a=200 * ratio, b=200, t=200 / slenderness)
+        return sizes | elastic(nu) | {"pressure": "1 Pa", "edges": edges}
+
+    points = [(1, 8, 0.3), (1, 200, 0.3), (2.5, 60, 0.3), (2, 8, 0.3), (1, 8, 0.35)]
+    if edges == "simply-supported":
+        points += [(6, 200, 0.3), (1, 200, 0.25), (6, 8, 0.3), (1.5, 30, 0.3)]
+    axes = Axis("a/b", 1, 6, 1.5), Axis("b/t", 8, 200, 30), Axis("ν near 0.3", 0.25, 0.35, 0.3)
+    variant = f"{edges}, {quantity}"
+    return Chart("rectangular-plate", variant, (quantity,), axes, part, chosen_points=tuple(points))
+
+
+def buckling_plate(load: str, sides: str, *points: tuple[float, float]) -> Chart:
+    def part(ratio: float, slenderness: float) -> Inputs:
+        sizes = mm(a=300 * ratio, b=300, t=300 / slenderness)
+        return sizes | elastic(0.3) | {"stress": "0.1 MPa", "load": load, "sides": sides}
+
+    variant = load if load == "shear" else f"sides {sides}"
+    axes = Axis("a/b", 0.5, 5, 1.5), Axis("b/t", 10, 200, 60)
+    return Chart("plate-buckling", variant, ("buckling_stress",), axes, part, chosen_points=points)
+
+
+def i_beam(load: str, braced: str, quantity: str, *points: tuple[float, ...]) -> Chart:
+    def part(span: float, width: float, flange: float, web: float) -> Inputs:
+        b = 200 * width
+        sizes = mm(h=200, L=200 * span, b=b, t_f=b / flange, t_w=web * b / flange)
+        size = {"bending_moment": "10 N*m"} if load == "end-moments" else {"force": "10 N"}
+        return sizes | elastic(0.3) | size | {"load": load, "braced": braced}
+
+    axes = (
+        Axis("L/h", 5, 40, 20),
+        Axis("b/h", 0.3, 1.05, 0.5),
+        Axis("b/t_f", 6, 24, 12),
+        Axis("t_w/t_f", 0.5, 1, 0.6),
+    )
+    return Chart("i-beam", f"{load}, {quantity}", (quantity,), axes, part, chosen_points=points)
+
+
+def pipe_bend(plane: str, quantity: str) -> Chart:
+    def part(slenderness: float, radius: float, angle: float) -> Inputs:
+        loads: Inputs = {"bending_moment": "1 N*m", "plane": plane, "angle": f"{angle:g} deg"}
+        return mm(D=100, t=100 / slenderness, R=100 * radius) | elastic(0.3) | loads
+
+    points = [(8, 0.85, 45), (20, 1.5, 90), (8, 5, 180)]
+    if plane == "in-plane":
+        points += [(8, 0.85, 180), (100, 1.5, 90), (40, 0.85, 180)]
+    axes = Axis("D/t", 8, 100, 20), Axis("R/D", 0.85, 5, 1.5), Axis("degrees", 45, 180, 90)
+    variant = f"{plane}, {quantity}"
+    return Chart("pipe-bend", variant, (quantity,), axes, part, chosen_points=tuple(points))
+
+
+def helical_spring(factor: str, quantity: str) -> Chart:
+    def part(index: float, angle: float) -> Inputs:
+        pitch = math.pi * 5 * index * math.tan(math.radians(angle))
+        loads: Inputs = {"coils": 8, "force": "0.01 N", "factor": factor}
+        return mm(d=5, D=5 * index, pitch=pitch) | elastic(0.3) | loads
+
+    points = (4, 5), (12, 12), (4, 12), (12, 2), (6, 8)
+    axes = Axis("D/d", 4, 12, 6), Axis("pitch angle in degrees", 2, 12, 6)
+    variant = quantity if quantity == "deflection" else f"{factor}, {quantity}"
+    return Chart("helical-spring", variant, (quantity,), axes, part, chosen_points=points)
+
+
+# Of an I-beam: L/h, b/h, b/t_f and t_w/t_f.
+SHORT_BEAMS = (5, 1.05, 6, 0.5), (5, 0.3, 6, 1), (5, 1.05, 24, 0.5), (15, 0.5, 12, 0.6)
+BUCKLING_BEAMS = (8, 0.3, 12, 0.7), (25, 0.5, 12, 0.6)
+
+
+def manifold(quantity: str, variant: str) -> Chart:
+    def part(width: float, size: float, height: float, holes: float) -> Inputs:
+        sizes = mm(W=20 * width, H=20 * height, d=20, c=20 * size)
+        return sizes | elastic(0.3) | {"holes": holes, "pressure": "1 MPa"}
+
+    axes = (
+        Axis("W/d", 1.5, 5, 2.5),
+        Axis("c/d", 0.1, 1, 0.6),
+        Axis("H/d", 1.5, 5, 2.5),
+        Axis("holes", 1, 2, 1),
+    )
+    points = (
+        (1.5, 0.1, 1.5, 1),
+        (1.5, 0.5, 5, 2),
+        (1.5, 1, 1.5, 1),
+        (1.5, 1, 1.5, 2),
+        (1.5, 1, 5, 2),
+        (2.5, 0.6, 2.5, 1),
+        (2.5, 1, 2.5, 2),
+        (5, 0.1, 5, 1),
+        (5, 0.5, 1.5, 1),
+        (5, 1, 5, 2),
+    )
+    return Chart("manifold-bores", variant, (quantity,), axes, part, chosen_points=points)
+
+
+def cross_hole(*loads: str) -> Chart:
+    """Each of the loads gives a nominal stress of 1 MPa."""
+
+    def part(size: float, bore: float) -> Inputs:
+        section_modulus = math.pi / 32 * 40**3 * (1 - bore**4)
+        inputs = mm(D=40, d=40 * bore, c=40 * size) | elastic(0.3)
+        if "tension" in loads:
+            inputs["axial_force"] = f"{math.pi / 4 * 40**2 * (1 - bore**2):.12g} N"
+        if "bending" in loads:
+            inputs["bending_moment"] = f"{section_modulus:.12g} N*mm"
+        if "torsion" in loads:
+            inputs["torque"] = f"{2 * section_modulus:.12g} N*mm"
+        return inputs
+
+    axes = Axis("c/D", 0.05, 0.4, 0.2), Axis("d/D", 0, 0.9, 0)
+    points = ((0.05, 0), (0.05, 0.9), (0.2, 0.6), (0.4, 0), (0.4, 0.9))
+    chart = Chart("shaft-cross-hole", loads[0], ("peak_stress",), axes, part, chosen_points=points)
+    if len(loads) > 1:
+        return chart._replace(variant="all loads", chosen_points=((0.2, 0.6), (0.4, 0)))
+    return chart
+
+
+def keyseat(quantity: str) -> Chart:
+    def part(radius: float, share: float) -> Inputs:
+        """`share` is the part of bending in the sum of the two nominal stresses."""
+        section_modulus = math.pi / 32 * 40**3
+        inputs = mm(D=40, b=10, t=5, l=40, r=40 * radius) | elastic(0.3)
+        if share > 0:
+            inputs["bending_moment"] = f"{share * section_modulus:.12g} N*mm"
+        if share < 1:
+            inputs["torque"] = f"{(1 - share) * 2 * section_modulus:.12g} N*mm"
+        return inputs
+
+    axes = Axis("r/D", 0.005, 0.07, 0.02), Axis("bending's share of the stress", 0, 1, 0)
+    in_torsion = ((0.07, 0), (0.04, 0), (0.02, 0), (0.005, 0))
+    with_bending = ((0.04, 1), (0.02, 1), (0.005, 1), (0.04, 0.5))
+    points = in_torsion + with_bending
+    return Chart("keyseat", quantity, (quantity,), axes, part, chosen_points=points)
+
+
+def nozzle(load: str, *points: tuple[float, float, float]) -> Chart:
+    """The shell is 2.5 diameters long, and the fillet's radius is the mean of the two walls."""
+
+    def part(thinness: float, size: float, wall: float) -> Inputs:
+        shell_wall = 500 / thinness
+        sizes = mm(D=500, T=shell_wall, L=1250, d=500 * size, t=wall * shell_wall)
+        fillet = mm(r=shell_wall * (1 + wall) / 2)
+        return sizes | fillet | elastic(0.3) | {load: "0.1 MPa" if load == "pressure" else "10 N*m"}
+
+    axes = Axis("D/T", 10, 100, 30), Axis("d/D", 0.1, 0.7, 0.3), Axis("t/T", 0.25, 1, 1)
+    variant = f"nominal stress, {load}"
+    return Chart("nozzle", variant, ("peak_stress",), axes, part, chosen_points=points)
+
+
 ALLOWABLE = ("allowable_pressure",)
 CURVATURE = Axis("r_o/r_i", 1.1, 10, 3)
 THIN_HEAD = Axis("D/t", 10, 500, 60)
@@ -313,6 +473,13 @@ CHARTS = [
     notch("shaft-groove", "bending", 0.25, 50),
     notch("shaft-groove", "torsion", 0.25, 50),
     notch_under_all_loads("shaft-groove", 0.25, 50),
+    cross_hole("tension"),
+    cross_hole("bending"),
+    cross_hole("torsion"),
+    cross_hole("tension", "bending", "torsion"),
+    keyseat("fillet_stress"),
+    keyseat("surface_stress"),
+    keyseat("equivalent_stress"),
     Chart("strip-hole", "", ("peak_stress",), (Axis("d/W", 0.02, 0.9, 0.3), POISSON), hole, 12),
     notch("bar-fillets", "tension", 0.1, 20),
     notch("bar-fillets", "bending", 0.1, 20),
@@ -348,6 +515,33 @@ CHARTS = [
     plate("clamped", "bending_stress"),
     plate("simply-supported", "deflection"),
     plate("simply-supported", "bending_stress"),
+    *(
+        rectangular_plate(edges, quantity)
+        for edges in ("clamped", "simply-supported")
+        for quantity in ("deflection", "bending_stress")
+    ),
+    buckling_plate("compression", "simply-supported", (1, 20), (1.4, 200), (0.5, 40), (5, 20)),
+    buckling_plate("compression", "clamped", (0.66, 26), (0.93, 200), (5, 26)),
+    buckling_plate("compression", "supported-and-free", (2, 10), (1, 200), (0.5, 21), (5, 10)),
+    buckling_plate("compression", "clamped-and-free", (1.64, 11), (0.5, 100), (5, 11)),
+    buckling_plate("shear", "simply-supported", (1, 39), (1.5, 200), (5, 30)),
+    twisted_bar("roark", "shear_stress"),
+    twisted_bar("shigley", "shear_stress"),
+    twisted_bar("roark", "twist"),
+    i_beam("spread", "all-along", "deflection", *SHORT_BEAMS),
+    i_beam("spread", "all-along", "bending_stress", *SHORT_BEAMS),
+    i_beam("central", "all-along", "deflection", *SHORT_BEAMS),
+    i_beam("spread", "at-ends", "buckling_force", *BUCKLING_BEAMS),
+    i_beam("central", "at-ends", "buckling_force", *BUCKLING_BEAMS),
+    i_beam("end-moments", "at-ends", "buckling_moment", *BUCKLING_BEAMS, (25, 1.05, 24, 0.5)),
+    helical_spring("wahl", "shear_stress"),
+    helical_spring("bergstrasser", "shear_stress"),
+    helical_spring("wahl", "deflection"),
+    *(
+        pipe_bend(plane, quantity)
+        for plane in ("in-plane", "out-of-plane")
+        for quantity in ("peak_stress", "rotation")
+    ),
     Chart(
         "disc-spring",
         "",
@@ -455,6 +649,20 @@ CHARTS = [
             (4, 0.25, 2),
         ),
     ),
+    manifold("peak_stress", "nominal stress"),
+    manifold("guessed_peak_stress", "guessed peak"),
+    nozzle(
+        "pressure",
+        (10, 0.1, 0.25),
+        (10, 0.7, 1),
+        (30, 0.3, 0.5),
+        (30, 0.3, 1),
+        (100, 0.1, 1),
+        (25, 0.7, 1),
+        (100, 0.35, 1),
+    ),
+    nozzle("in_plane_moment", (10, 0.1, 0.25), (30, 0.3, 1), (10, 0.7, 1)),
+    nozzle("out_of_plane_moment", (10, 0.1, 0.25), (30, 0.3, 1), (10, 0.7, 1)),
     autofrettage("von-mises", 1.15),
     autofrettage("tresca", 1.4),
     Chart("press-fit", "solid shaft of one material, hub_stress", ("hub_stress",), HUB, press_fit),

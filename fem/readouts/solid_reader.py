@@ -27,6 +27,7 @@ from fem.readouts.kinds import (
     PeakStress,
     PointDisplacement,
     PointStress,
+    Reaction,
     ReadOut,
     StressReadOut,
     WorstLine,
@@ -36,6 +37,7 @@ from fem.readouts.kinds import (
 from fem.readouts.reader import Reader
 from fem.readouts.singular_edges import SingularPlace
 from fem.readouts.solid_lines import SolidLines, linearize, linearize_closely
+from fem.readouts.solid_reactions import neighbours_share
 from fem.readouts.solid_surface import SolidSurface, SurfaceSample, lattice_on, zoomed
 from fem.readouts.stress_survey import StressSpread, scale_of_stress, typical_stress_of
 from fem.readouts.totals import read_total
@@ -44,6 +46,11 @@ from fem.solids.solid import DrawnSolid
 TARGET = PEAK  # the uncertainty wanted of any value of a solid
 
 _OF_A_MISS = 0.35  # the share of the miss that a corrected stress is taken to be off by
+_PER_MISMATCH = np.pi / 2  # the jump in stress at a square corner, for each unit of shear there
+# The error of a line that ends on a singular edge falls only about as 1 / degree. At degree 4,
+# sections have shown that over five times the last change may be still to come.
+_FROM_A_SINGULAR_EDGE = 7.0
+_ITS_TARGET = 3 * TARGET  # of such a line, which no affordable mesh brings to the usual one
 _PEAK_LATTICE = 6  # the degree of the triangle at whose nodes each side is first sampled
 _RIVAL = 0.3  # of the target: a place that may pass the peak by more needs a finer mesh too
 _MOST_RIVALS = 40
@@ -130,7 +137,10 @@ class SolidReader(Reader):
         sinks = isinstance(read_out, PointDisplacement | EdgeMotion) and any(
             isinstance(support, LineSupport) for support in self.solved.body.model.supports
         )
-        return replace(read_total(self.solved, read_out), target=TARGET, singular=sinks)
+        reading = replace(read_total(self.solved, read_out), target=TARGET, singular=sinks)
+        if isinstance(read_out, Reaction):
+            return replace(reading, value=reading.value - neighbours_share(self.surface, read_out))
+        return reading
 
     def find(self, read_out: StressReadOut) -> FoundStress:
         """The reading of a stress, with the place at which it was taken."""
@@ -230,8 +240,29 @@ class SolidReader(Reader):
         doubt = max(_OF_A_MISS * miss, scatter)
         if self.singular_nodes[self.solved.space.cells[probe.cells]].any():
             doubt = max(doubt, scale)  # in a cell on a singular edge, no degree gives the stress
-        reading = Reading(float(value), TARGET, scale, self.is_singular([point]), doubt)
+        jump = self.jump_at(read_out)
+        is_singular = self.is_singular([point]) or jump > TARGET * scale
+        reading = Reading(float(value), TARGET, scale, is_singular, max(doubt, jump))
         return FoundStress(reading, point, int(probe.cells[0]), mean)
+
+    def jump_at(self, read_out: PointStress) -> float:
+        """How much the stress at a point of an edge depends on the side from which it is reached.
+
+        One stress can bear the tractions t of two faces with normals n only if n₁·t₂ = n₂·t₁. That
+        fails where a shear ends at a corner. A read-out that names its face has that face's value.
+        """
+        surface = self.surface
+        probe = self.solved.probe_at(read_out.point, read_out.region)
+        sides, places = surface.sides_through(probe.cells, probe.local)
+        is_known = surface.is_outer[sides] & ~surface.is_held[sides]
+        patches = surface.patch_of[sides[is_known]]
+        if read_out.edge is not None or len(set(patches.tolist())) < 2:
+            return 0.0
+        on_sides = surface.probe(sides[is_known], places[is_known])
+        tractions = surface.traction(sides[is_known], on_sides.probe.position, on_sides.normal)
+        products = on_sides.normal @ tractions.T
+        mismatches = np.abs(products - products.T)[patches[:, None] != patches]
+        return _PER_MISMATCH * float(mismatches.max())
 
     def _sides_at(self, cells: Indices, local: Floats, face: str | None) -> tuple[Floats, float]:
         """The stresses [side, 6] that the cells round a point give there, and their mean miss."""
@@ -265,6 +296,8 @@ class SolidReader(Reader):
         worse = worst_of(read_out.measure, values)
         scale = self.scale_of(fitted.at_surfaces(on_surfaces[None]))
         reading = Reading(float(values[worse]), TARGET, scale)
+        if self.singular_nodes[self.solved.space.cells[fitted.end_cells[0]]].any():
+            reading = replace(reading, target=_ITS_TARGET, changes_to_come=_FROM_A_SINGULAR_EDGE)
         return FoundStress(
             reading=reading,
             point=(start, end)[worse],
