@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import tomllib
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -65,7 +66,7 @@ def run_afresh(case: dict[str, Any] | Path) -> Any:
 def cross_bore_problem() -> SolidProblem:
     """The cross bore, ready to be meshed."""
     case = validate(read_drafts([CROSS_BORE])[0])
-    problem: SolidProblem = case.check.fe.setup(case.inputs).problem  # type: ignore[union-attr]
+    problem: SolidProblem = case.check.fe.setup(case.inputs).problem  # type: ignore[attr-defined]
     return problem
 
 
@@ -143,7 +144,11 @@ def main() -> None:
     options = parser.parse_args()
     os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
     run_afresh(CROSS_BORE)  # the start-up
-    parts = {"peers": partial(peers, options.ngsolve), "entries": entries, "scaling": scaling}
+    parts: dict[str, Callable[[], None]] = {
+        "peers": partial(peers, options.ngsolve),
+        "entries": entries,
+        "scaling": scaling,
+    }
     for name in options.parts:
         parts[name]()
 

@@ -42,7 +42,7 @@ def main() -> None:
 
     for name in ("tube-3-8", "tube-1-2"):
         piece = tube.worst_slice(shipped(name))
-        write_msh(piece.model.section_mesh.split(1), HERE / f"{name}.msh")
+        write_msh(piece.section.mesh.split(1), HERE / f"{name}.msh")
 
     for name in ("fitting-3-8", "fitting-1-2", "bolt-nut"):
         write_pair(name, joint.describe(shipped(name)).meshes(0))

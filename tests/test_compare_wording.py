@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from compare.baseline.drift import _scale
 from compare.benchmarks import Benchmark, Verification
-from compare.pictures.sketches import _draw_text
+from compare.pictures.sketches import draw_text
 from compare.report.verification import verification_blocks
 
 
@@ -20,7 +20,7 @@ from compare.report.verification import verification_blocks
 )
 def test_only_a_symbol_in_a_sketch_gets_a_subscript(label, drawn):
     axes = Figure().subplots()
-    _draw_text(axes, label, (0, 0))
+    draw_text(axes, label, (0, 0))
     assert axes.texts[0].get_text() == drawn
 
 

@@ -15,11 +15,11 @@ from fem.mesh.gmsh_session import gmsh_model
 from fem.mesh.space import Space
 from fem.solids import kernel
 from fem.solids.making import bonded, solid_from_shapes, solid_from_step, with_fillet
-from fem.solids.shapes import Ball, Box, Extrusion, Frame, RoundBar, ShapeStep, SweptOutline
+from fem.solids.shapes import Ball, Box, Extrusion, OutlineFrame, RoundBar, ShapeStep, SweptOutline
 from fem.solids.solid import SolidSeed
 
 ORIGIN = (0, 0, 0)
-ABOUT_Z = Frame.about(ORIGIN, (0, 0, 1))
+ABOUT_Z = OutlineFrame.about(ORIGIN, (0, 0, 1))
 PI = math.pi
 
 

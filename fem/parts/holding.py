@@ -27,7 +27,7 @@ from fem.mesh import section_shape
 from fem.mesh.tetrahedra import as_solid
 from fem.mesh.triangles import SectionMesh
 from fem.parts.problem import Problem
-from fem.parts.solid_holding import Seat, force_into_supports, seats_that_may_turn
+from fem.parts.solid_holding import HeldSeat, force_into_supports, seats_that_may_turn
 from fem.parts.solid_problem import SolidProblem
 from fem.parts.solution import GREATEST_DISPLACEMENT, Combine, Readings
 from fem.parts.study import first_readings
@@ -236,7 +236,7 @@ def _free_to_turn(model: Model, run: Indices, may_tilt: bool) -> Model:
     return replace(model, mesh=replace(model.mesh, boundaries=boundaries), supports=supports)
 
 
-def _with_free_seat(model: Model, seat: Seat) -> Model:
+def _with_free_seat(model: Model, seat: HeldSeat) -> Model:
     """A solid's model with one seat held only on average, and with all else held as it was."""
     mesh = as_solid(model.mesh)
     boundaries = dict(mesh.boundaries)

@@ -30,7 +30,7 @@ _NO_SHARE = 1e-3  # of one direction in another
 _RAISED_FACE = 4  # a seat is a raised face if an inside edge is within its breadth over this
 
 
-class Seat(NamedTuple):
+class HeldSeat(NamedTuple):
     """Held patches that may act as a clamp."""
 
     boundary: str  # of their support
@@ -75,7 +75,7 @@ def force_into_supports(
     return min(float(absorbed @ areas) + into_means, whole_force), whole_force
 
 
-def seats_that_may_turn(problem: SolidProblem) -> Iterator[Seat]:
+def seats_that_may_turn(problem: SolidProblem) -> Iterator[HeldSeat]:
     """Each seat that is not a cut through a wall.
 
     Such a cut meets the surface squarely all round, as a plane of symmetry does. So a seat counts
@@ -93,7 +93,7 @@ def seats_that_may_turn(problem: SolidProblem) -> Iterator[Seat]:
             is_oblique = widest > math.pi / 2 + solid.least_corner_turn
             directions = _directions_held(support, solid, patches)
             if directions and (is_oblique or _is_raised(solid, patches, border)):
-                yield Seat(support.boundary, patches, directions)
+                yield HeldSeat(support.boundary, patches, directions)
 
 
 def _seats_among(solid: DrawnSolid, held: Sequence[int]) -> Iterator[set[int]]:

@@ -39,7 +39,8 @@ RAISING_A_SOLID = Refinement(first_degree=2, highest_degree=6, trusted_ratio=0.4
 _THIRD_DEGREE = RAISING_A_SOLID.first_degree + 2
 _CHECKING_DEGREE = 3  # whose solution the model checks get: degree 2 is too stiff in a thin wall
 
-_MOST_ENTRIES = 73e6  # of one solve, which then takes about 5 GB
+_MOST_ENTRIES = 62e6  # of one solve, which then takes about 5.5 GB
+_AT_DEGREE_6 = 0.7  # of those entries: it takes more memory for each
 _MOST_ENTRIES_TO_BUCKLE = 40e6  # which keeps several matrices
 _WORK_BUDGET = 260e6  # of a study, beyond which no further mesh is begun
 _SHARED = 0.7  # of the cells' entries: so many are left once neighbours' are added up
@@ -125,7 +126,8 @@ class _Meshes:
 
     def is_last(self, degree: int) -> bool:
         """Whether this mesh can be solved at no higher degree."""
-        is_too_large = _entries(self.cells, degree + 1) > self._most_entries
+        most_entries = self._most_entries * (_AT_DEGREE_6 if degree + 1 == 6 else 1)
+        is_too_large = _entries(self.cells, degree + 1) > most_entries
         return degree == RAISING_A_SOLID.highest_degree or (
             degree >= _THIRD_DEGREE and is_too_large
         )

@@ -37,7 +37,7 @@ from fem.physics.model import Model, SlidingSupport
 from fem.physics.tensors import Stress
 from fem.readouts.kinds import LineStress, PointStress
 from fem.solids.making import solid_from_shapes
-from fem.solids.shapes import Frame, ShapeStep, SweptOutline
+from fem.solids.shapes import OutlineFrame, ShapeStep, SweptOutline
 
 DEGREES = 20  # the sector's angle
 PICKED_ANGLES = (0.0, 5.0, 10.0, 15.0, 20.0)  # in degrees, from one cut face to the other
@@ -82,7 +82,7 @@ def study(
     smeared = problem_of(part, loading, material)
     section = Body(smeared.model, Space(smeared.model.mesh, _DRAWN_DEGREE))
     half = math.radians(DEGREES / 2)
-    frame = Frame.about((0, 0, 0), axis=(0, 1, 0), first=(math.cos(half), 0, math.sin(half)))
+    frame = OutlineFrame.about((0, 0, 0), axis=(0, 1, 0), first=(math.cos(half), 0, math.sin(half)))
     step = ShapeStep(SweptOutline(part.outline, frame, 2 * half), face=_CUTS)
     solid, _ = solid_from_shapes((step,), part.outer_diameter / _OUTSIDE_IN_THE_KERNEL)
     start, end = map(_in_the_middle, part.across_wall(part.floor[0]))

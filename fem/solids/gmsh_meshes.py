@@ -16,7 +16,7 @@ from fem.errors import ModelError
 # that the curvature there would give.
 SizeAt = Callable[[int, int, float, float, float, float], float]
 
-MOST_CELLS = 10_000  # with more, the third degree of a study would not fit 6 GB
+MOST_CELLS = 8_500  # with more, the third degree of a study would not fit 6 GB
 
 # Far more triangles than any mesh within that limit has, so that a rough count can refuse a solid.
 _HOPELESS_TRIANGLES = 30_000

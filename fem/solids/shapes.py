@@ -14,7 +14,7 @@ Operation = Literal["add", "cut", "keep"]  # "keep" leaves the part in common
 _PARALLEL = 1e-6  # the sine of an angle that counts as none
 
 
-class Frame(NamedTuple):
+class OutlineFrame(NamedTuple):
     """An origin and three unit directions, square to each other, in which an outline is placed."""
 
     origin: Point
@@ -23,7 +23,7 @@ class Frame(NamedTuple):
     axis: Point
 
     @classmethod
-    def about(cls, origin: Point, axis: Point, first: Point | None = None) -> "Frame":
+    def about(cls, origin: Point, axis: Point, first: Point | None = None) -> "OutlineFrame":
         """The frame with that axis, whose first direction is as near to `first` as it can be.
 
         By default, the first two are those of x, y and z that lie across the axis, in that order.
@@ -81,7 +81,7 @@ class Extrusion:
     """An outline in the frame's first two directions, drawn out along its axis."""
 
     outline: Outline
-    frame: Frame
+    frame: OutlineFrame
     length: float
     twist: float = 0.0  # in radians, over the whole length
 
@@ -96,7 +96,7 @@ class SweptOutline:
     """
 
     outline: Outline
-    frame: Frame
+    frame: OutlineFrame
     angle: float  # in radians, by the right-hand rule
     radius: float = 0.0
     pitch: float = 0.0  # the rise in one turn

@@ -42,7 +42,7 @@ _WIDEST_GAP = 2e-3  # of the solid's size: between a curve and a patch or a vert
 _FACING = 0.8  # the cosine within which two surfaces are the two sides of a wall
 
 
-class _Samples(NamedTuple):
+class _SurfacePoints(NamedTuple):
     """Points of a surface, with its unit normals there."""
 
     points: Floats
@@ -106,13 +106,13 @@ def _require_one_piece(model: Any, volumes_of: list[tuple[int, ...]]) -> None:
             )
 
 
-def _samples_of(model: Any, tag: int) -> _Samples:
+def _samples_of(model: Any, tag: int) -> _SurfacePoints:
     parameters = parameters_over(model, tag, _SURFACE_SAMPLES).ravel()
     points = model.getValue(2, tag, parameters).reshape(-1, 3)
-    return _Samples(points, model.getNormal(tag, parameters).reshape(-1, 3))
+    return _SurfacePoints(points, model.getNormal(tag, parameters).reshape(-1, 3))
 
 
-def _slips(*surfaces: _Samples) -> Floats:
+def _slips(*surfaces: _SurfacePoints) -> Floats:
     """The rigid motions that move no point of the surfaces along its normal."""
     points = np.vstack([surface.points for surface in surfaces])
     normals = np.vstack([surface.normals for surface in surfaces])
@@ -128,7 +128,7 @@ def _patch(
     model: Any,
     tag: int,
     facets: FlatFacets,
-    samples: _Samples,
+    samples: _SurfacePoints,
     volumes_of: list[tuple[int, ...]],
 ) -> Patch:
     slips = _slips(samples)
@@ -212,7 +212,7 @@ def _edge(
     tag: int,
     facets: FlatFacets,
     patches: list[Patch],
-    samples: list[_Samples],
+    samples: list[_SurfacePoints],
 ) -> CadEdge | None:
     """The description of a curve; None for the seam of a round patch, or for a pole."""
     face_tags, ends = model.getAdjacencies(1, tag)

@@ -69,9 +69,14 @@ class Yielding:
 
     @property
     def reads_an_elastic_model(self) -> bool:
-        """Whether the case reads values from an elastic model, under its loads as typed."""
+        """Whether the case reads values from an elastic model, under its loads as typed.
+
+        So it counts too if all its load factors are singular: nothing else would check its yield.
+        """
         setup = self.setup
-        return setup.is_stressed and bool(setup.read_outs) and setup.options.plasticity == "none"
+        has_no_factor = all(x.estimate.value is None for x in self.outcome.factors.values())
+        is_at_own_loads = bool(setup.read_outs) or has_no_factor
+        return setup.is_stressed and is_at_own_loads and setup.options.plasticity == "none"
 
     @cached_property
     def walls_at_case_loads(self) -> list[WallStress]:

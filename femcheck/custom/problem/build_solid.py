@@ -148,7 +148,7 @@ def _shape(entry: ShapeEntry, places: PlaceReader) -> shapes.Shape:
     if entry.kind in ("revolve", "sweep"):
         axis = directions.get("axis", (0.0, 0.0, 1.0))
         return _swept(
-            entry, shapes.Frame.about(centre, axis, directions.get("x_direction")), places
+            entry, shapes.OutlineFrame.about(centre, axis, directions.get("x_direction")), places
         )
     end = points["to"]
     if entry.kind == "box":
@@ -160,12 +160,14 @@ def _shape(entry: ShapeEntry, places: PlaceReader) -> shapes.Shape:
     axis = _unit_vector("the line between from and to", np.subtract(end, start).tolist())
     if entry.kind == "cylinder":
         return shapes.RoundBar(start, end, places.size("diameter", entry.sizes["diameter"]))
-    frame = shapes.Frame.about(start, axis, directions.get("x_direction"))
+    frame = shapes.OutlineFrame.about(start, axis, directions.get("x_direction"))
     twist = places.angle(entry.sizes.get("twist", 0))
     return shapes.Extrusion(_outline(entry, places), frame, math.dist(start, end), twist)
 
 
-def _swept(entry: ShapeEntry, frame: shapes.Frame, places: PlaceReader) -> shapes.SweptOutline:
+def _swept(
+    entry: ShapeEntry, frame: shapes.OutlineFrame, places: PlaceReader
+) -> shapes.SweptOutline:
     sizes = entry.sizes
     outline = _outline(entry, places)
     angle = places.angle(sizes["angle"]) if "angle" in sizes else math.tau

@@ -20,7 +20,7 @@ _REASONS = {
     "nafems-le11": "The target has three digits, and converged solutions of this outline lie"
     " near −106 MPa.",
     "nafems-le11-solid": "The target has three digits, and this outline converges to −106 MPa.",
-    "nafems-le10": "The plate is held along a line, so its stress depends a little on the mesh there.",
+    "nafems-le10": "The plate rests on a line, so its stress depends a little on the mesh there.",
     "nafems-le5": "The target is for a shell, whose walls have no thickness where they meet.",
     "scordelis-lo": "The targets are for a shell.",
     "pinched-cylinder": "The target is for a thin shell under forces at points.",
