@@ -285,7 +285,7 @@ def test_points_and_lines_are_placed_on_the_true_faces():
         ),
         ([SweptOutline(rectangle(-1, 0, 5, 9), ABOUT_Z, PI)], "crosses the axis by 1"),
         ([SweptOutline(circle(2.5), ABOUT_Z, 4 * PI, 10, 4)], "its coils touch or overlap"),
-        ([RoundBar(ORIGIN, (0, 0, 5000), 1)], r"limit of 10,000 elements; many are near \(0, 0,"),
+        ([RoundBar(ORIGIN, (0, 0, 5000), 1)], r"limit of 8,500 elements; many are near \(0, 0,"),
     ],
 )
 def test_faulty_shapes_are_refused_with_the_place(steps, message):

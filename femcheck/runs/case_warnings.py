@@ -15,7 +15,7 @@ from femcheck.runs.margins import factor_warnings, fracture_warnings
 
 # What each state of an FE value, other than "converged", means for the user.
 _CONVERGENCE_WORDS = {
-    "singular": "singular: at a sharp inside corner, at a sharp edge of contact, under a load"
+    "singular": "singular: at a sharp inside corner or edge, where a contact or a clamp ends, under a load"
     " or a support at a point, or where a load or the material jumps, elastic stress has no"
     " limit, or no one value. Use the linearized stress, read beside the place, or give a"
     " corner its real radius",
