@@ -18,7 +18,7 @@ from compare.units import LENGTH, Kind
 from femcheck.cases.expressions.scope import checked_name
 from femcheck.cases.inputs import Input, hyphenated, key_among
 from femcheck.cases.materials import MATERIAL_KEYS
-from femcheck.cases.values.fits import HeldSeat, Role, is_fit
+from femcheck.cases.values.fits import Role, Seat, is_fit
 from femcheck.custom.hand.hand_equations import Derived
 from femcheck.custom.tables.table_reading import (
     Entry,
@@ -88,7 +88,7 @@ def apply_descriptions(
     specs = {spec.key: replace(spec, shown=False) for spec in inputs}
     for key, role in _ROLE_OF_NAME.items():
         if key in specs and specs[key].kind == LENGTH:
-            specs[key] = replace(specs[key], seat=HeldSeat(role))
+            specs[key] = replace(specs[key], seat=Seat(role))
     for name, example in examples.items():
         key = key_among(name, specs)
         if key in specs and isinstance(example, str | int | float):
@@ -170,7 +170,7 @@ def _with_seat(spec: Input, description: Entry, specs: Mapping[str, Input]) -> I
         raise InputError(
             f"{seat_key} {quote(diameter)} must name another input: the diameter of the seat"
         )
-    return replace(spec, seat=HeldSeat(_ROLE_OF_SEAT_KEY[seat_key], diameter))
+    return replace(spec, seat=Seat(_ROLE_OF_SEAT_KEY[seat_key], diameter))
 
 
 def _with_limits(spec: Input, description: Entry, specs: Mapping[str, Input]) -> Input:
