@@ -15,9 +15,9 @@ from femcheck.runs.margins import factor_warnings, fracture_warnings
 
 # What each state of an FE value, other than "converged", means for the user.
 _CONVERGENCE_WORDS = {
-    "singular": "singular: at a sharp inside corner or edge, where a contact or a clamp ends, under a load"
-    " or a support at a point, or where a load or the material jumps, elastic stress has no"
-    " limit, or no one value. Use the linearized stress, read beside the place, or give a"
+    "singular": "singular: at a sharp inside corner or edge, where a contact or a clamp ends,"
+    " under a load or a support at a point, or where a load or the material jumps, elastic stress"
+    " has no limit, or no one value. Use the linearized stress, read beside the place, or give a"
     " corner its real radius",
     "unconverged": "not converged within the mesh budget, so not to be relied on",
     "oscillating": "oscillating from mesh to mesh, so not to be relied on",
