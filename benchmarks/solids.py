@@ -27,10 +27,10 @@ from fem.export.deck import Export, write_deck
 from fem.parts.solid_problem import SolidProblem
 from fem.solids import making
 from fem.solids.solid import SolidSeed
-from femcheck.checks.template import examples
 from femcheck.runs.loading import read_drafts, validate
 
 ROUNDS = 5
+HANDBOOK = Path(femcheck.__file__).parent / "checks/shipped/handbook"
 HOT_SPOT = (10.2, 0.0, 1.0)  # about; the size of CalculiX's cells is set there
 
 # The part of ngsolve_cross_bore.py.
@@ -115,9 +115,9 @@ def peers(python: str) -> None:
 
 def entries() -> None:
     """The example of each handbook entry that is a solid."""
-    for name, path in examples().items():
-        if path.parent.name == "handbook" and "solid" in tomllib.loads(path.read_text("utf-8")):
-            against_budget(name, seconds(partial(run_afresh, path)), budget=20)
+    for path in sorted(HANDBOOK.glob("*.toml")):
+        if "solid" in tomllib.loads(path.read_text("utf-8")):
+            against_budget(path.stem, seconds(partial(run_afresh, path)), budget=20)
 
 
 def scaling() -> None:
