@@ -18,7 +18,6 @@ from fem.physics.model import BoundaryLoad, LineSupport, Model
 from fem.readouts.kinds import LineStress, PeakStress, PointStress, WorstLine
 from fem.readouts.singular_edges import SingularPlace, singular_places
 from fem.readouts.solid_reader import SolidReader
-from fem.solids.gmsh_meshes import TooManyCellsError
 from fem.solids.solid import DrawnSolid, SolidSeed
 
 # The sizes of the first mesh's cells, where a stress is read.
@@ -45,12 +44,7 @@ class SolidProblem(Problem):
     def model(self) -> Model:
         """The model on the first mesh, which is graded toward the stresses that are read."""
         self._refuse_loads_on_bonds()
-        try:
-            return self.meshed()
-        except TooManyCellsError:
-            if not self._read_faces:
-                raise
-            return self.on(self.part.mesh(self._first_seeds))
+        return self.meshed()
 
     def meshed(self, seeds: Sequence[SolidSeed] = ()) -> Model:
         """The model on a mesh that is graded toward further seeds too."""

@@ -6,8 +6,8 @@ does not, the change between the last two degrees shows where the error comes fr
 rests on the last three degrees of one mesh.
 
 A quantity's *shortfall* is its last change, or its doubt, over the uncertainty that is wanted.
- *Work* is counted in entries
-of the stiffness matrix, which the time and the memory of a solve both follow.
+*Work* is counted in entries of the stiffness matrix, which the time and the memory of a solve both
+follow.
 """
 
 import math
