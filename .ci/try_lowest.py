@@ -54,7 +54,8 @@ def check_the_bounds_are_installed():
     project = tomllib.loads((CHECKOUT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     if project["requires-python"] != ">={}.{}".format(*sys.version_info):
         return  # old releases have no wheels for a newer Python
-    for name, bound in (line.split(">=") for line in project["dependencies"]):
+    for line in project["dependencies"]:
+        name, bound = line.partition(";")[0].split(">=")
         if Version(installed := metadata.version(name)) != Version(bound):
             sys.exit(
                 f"pyproject.toml: the lowest {name} that installs is {installed}; ask for that"

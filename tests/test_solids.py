@@ -1,16 +1,19 @@
 """Cases with a [solid], against closed forms; and what they must refuse, or call singular."""
 
 import math
+import sys
 
 import gmsh
 import numpy as np
 import pytest
 from helpers import assert_covers, read_drafts, solve, validate
 from pytest import approx
+from scipy.sparse import csr_array, random_array
 
 import femcheck
 from compare.errors import InputError
 from fem.analyses.cholmod import cholesky
+from fem.analyses.held_triangle import held_triangle
 
 E, NU = 200e3, 0.3
 
@@ -302,9 +305,29 @@ def test_half_of_a_bore_in_a_step_file_is_warned_of_and_its_axis_picks_both(tmp_
     assert warnings([0, 0, 2.5]) == ""
 
 
-def test_cholmod_solves_a_definite_matrix_and_tells_an_indefinite_one():
-    from scipy.sparse import csr_array, random_array
+def test_the_held_triangle_is_that_of_the_plain_product():
+    random = np.random.default_rng(0)
+    nodes = np.array([random.permutation(12)[:4] for _ in range(9)])
+    cells = random.normal(size=(9, 12, 12))
+    cells += cells.swapaxes(1, 2)
+    free = np.eye(36)[:, random.permutation(36)[:30]]  # six displacements are held
+    free[3:6, :2] = random.normal(size=(3, 2))  # a node slides on a slope
+    free[9:18:3, 2] = 1  # three move as one
+    without_a_mean = free.copy()
+    free[20] = random.normal(size=30)  # one follows from a mean
+    places = np.add.outer(3 * nodes, np.arange(3)).reshape(9, 12)
+    whole = np.zeros((36, 36))
+    for cell, rows in zip(cells, places, strict=True):
+        whole[np.ix_(rows, rows)] += cell
+    for held in (free, without_a_mean, np.eye(36)):
+        triangle = held_triangle(cells, places, csr_array(held)).toarray()
+        assert triangle == approx(np.tril(held.T @ whole @ held))
 
+
+@pytest.mark.parametrize("has_metis", [True, False])
+def test_cholmod_solves_a_definite_matrix_and_tells_an_indefinite_one(has_metis, monkeypatch):
+    if not has_metis:  # as on Windows
+        monkeypatch.setitem(sys.modules, "pymetis", None)
     root = random_array((60, 60), density=0.1, random_state=1).toarray()
     matrix = root @ root.T + np.eye(60)
     forces = np.arange(60.0)

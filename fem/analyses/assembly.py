@@ -10,6 +10,7 @@ A space numbers the skeleton's nodes first, and then the inner ones, cell by cel
 """
 
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import bsr_array, csc_array, csr_array
@@ -105,8 +106,9 @@ def varying_matrices(shapes: Floats, moduli: Floats) -> Floats:
 class Condensed:
     """The stiffness of the skeleton, which is the nodes on the cells' facets.
 
-    With o for a cell's outer nodes and i for its inner ones, it adds Koo − Koi Kii⁻¹ Kio to
-    `matrix`. A vector of the skeleton lists, node by node, the directions in which the body moves.
+    With o for a cell's outer nodes and i for its inner ones, `of_cells` has Koo − Koi Kii⁻¹ Kio.
+    A vector of the skeleton lists, node by node, the directions in which the body moves, and
+    `places` [cell, row] says where in it each row of a cell belongs.
     """
 
     def __init__(self, body: Body, matrices: Iterable[Floats]) -> None:
@@ -130,7 +132,22 @@ class Condensed:
             done += len(batch)
         self._inverses = np.concatenate(inverses)  # Kii⁻¹
         self._responses = np.concatenate(responses)  # Kii⁻¹ Kio
-        self.matrix = sum_matrices(condensed, self._outer_nodes, body.space.skeleton)
+        self.of_cells = condensed
+        self.places = _unknowns_of(self._outer_nodes, len(self._directions))
+
+    @cached_property
+    def matrix(self) -> csr_array:
+        """The sum of the cells' matrices, which is kept."""
+        return self.summed()
+
+    def summed(self) -> csr_array:
+        """The sum of the cells' matrices."""
+        return sum_matrices(self.of_cells, self._outer_nodes, self._space.skeleton)
+
+    def times(self, skeleton_moves: Floats) -> Floats:
+        """The forces on the skeleton that hold it so displaced, which needs no summed matrix."""
+        of_cells = self.of_cells @ skeleton_moves[self.places][:, :, None]
+        return np.bincount(self.places.ravel(), of_cells.ravel(), len(skeleton_moves))
 
     def condense(self, forces: Floats) -> Floats:
         """The forces on the skeleton, with those that the inner nodes pass on to it."""
@@ -168,14 +185,24 @@ def sum_matrices(matrices: Floats, nodes: Indices, size: int) -> csr_array:
     """
     cells, width, _ = matrices.shape
     components = width // nodes.shape[1]
-    unknowns = np.add.outer(components * nodes, np.arange(components)).astype(np.int32)
-    columns = np.tile(unknowns.reshape(cells, width), width).ravel()
-    row_numbers = np.arange(cells * width + 1, dtype=np.int32)
-    row_count = cells * width
+    unknowns = _unknowns_of(nodes, components)
+    columns = np.tile(unknowns, width).ravel()
+    starts = width * np.arange(cells * width + 1, dtype=np.int32)
     total = size * components
-    stacked = csr_array((matrices.ravel(), columns, width * row_numbers), (row_count, total))
-    adding = csc_array((np.ones(row_count), unknowns.ravel(), row_numbers), (total, row_count))
-    return adding.tocsr() @ stacked
+    stacked = csr_array((matrices.ravel(), columns, starts), (cells * width, total))
+    return adding_rows(unknowns.ravel(), total) @ stacked
+
+
+def adding_rows(row_of: Indices, size: int) -> csr_array:
+    """The matrix that adds each row of another to the one of `size` rows that `row_of` names."""
+    one_to_a_column = np.arange(len(row_of) + 1, dtype=np.int32)
+    return csc_array((np.ones(len(row_of)), row_of, one_to_a_column), (size, len(row_of))).tocsr()
+
+
+def _unknowns_of(nodes: Indices, components: int) -> Indices:
+    """The unknowns of each cell, in 32 bits, which halves the size of a matrix's indices."""
+    unknowns = np.add.outer(components * nodes, np.arange(components))
+    return unknowns.reshape(len(nodes), components * nodes.shape[1]).astype(np.int32)
 
 
 def sum_blocks(blocks: Floats, nodes: Indices, size: int) -> csr_array:

@@ -4,7 +4,8 @@ A solid's factors are far denser than a section's, and CHOLMOD works on them in 
 """
 
 import ctypes
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -12,6 +13,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from threadpoolctl import ThreadpoolController
 
+from fem.analyses.dissection import dissection_order
 from fem.arrays import Floats
 from fem.errors import SolveError
 
@@ -31,15 +33,25 @@ class _Columns(ctypes.Structure):
 
 
 def cholesky(matrix: csr_array) -> Callable[[Floats], Floats] | None:
-    """The solver of a symmetric matrix, or None if it is not positive definite."""
+    """The solver of a symmetric matrix, or None if it is not positive definite.
+
+    Only the lower triangle is read, and the rest may be left out.
+    """
     from cvxopt import cholmod
     from cvxopt import matrix as dense
 
-    triangle = _lower_triangle(matrix)
+    lower = _lower_triangle(matrix)
+    del matrix
+    order = dissection_order(lower)
+    theirs, lower = _as_their_matrix(lower)
     with _libraries().limit(limits=1):
-        factors = cholmod.symbolic(triangle)
+        if order is None:
+            factors = cholmod.symbolic(theirs, uplo="U")
+        else:
+            with _only_the_given_order(cholmod.options):
+                factors = cholmod.symbolic(theirs, p=dense(order), uplo="U")
         try:
-            cholmod.numeric(triangle, factors)
+            cholmod.numeric(theirs, factors)
         except ArithmeticError:
             return None
 
@@ -49,29 +61,52 @@ def cholesky(matrix: csr_array) -> Callable[[Floats], Floats] | None:
             cholmod.solve(factors, moves)
         return np.array(moves).reshape(forces.shape)
 
-    _require_sound(matrix, solve)
+    _require_sound(lower, solve)
     return solve
 
 
-def _lower_triangle(matrix: csr_array) -> Any:
-    """The lower triangle as cvxopt's sparse matrix.
+@contextmanager
+def _only_the_given_order(options: dict[str, object]) -> Iterator[None]:
+    """Keep CHOLMOD from trying an order of its own too. The options are the whole process's."""
+    before = dict(options)
+    options["nmethods"] = 1
+    try:
+        yield
+    finally:
+        options.clear()
+        options.update(before)
 
-    Its own constructor takes longer than the factorization, as it searches each column for every
-    entry. So an empty matrix is made through its C interface, and is filled in directly.
-    """
+
+def _lower_triangle(matrix: csr_array) -> csr_array:
+    """The entries on and below the diagonal; the matrix itself, if it has no others."""
     size = matrix.shape[0]
     rows = np.repeat(np.arange(size, dtype=matrix.indices.dtype), np.diff(matrix.indptr))
-    kept = np.flatnonzero(matrix.indices <= rows)
+    is_kept = matrix.indices <= rows
+    if is_kept.all():
+        return matrix
+    kept = np.flatnonzero(is_kept)
     starts = np.searchsorted(kept, matrix.indptr).astype(matrix.indptr.dtype)
-    lower = csr_array((matrix.data[kept], matrix.indices[kept], starts), matrix.shape).tocsc()
-    del rows, kept
+    return csr_array((matrix.data[kept], matrix.indices[kept], starts), matrix.shape)
+
+
+def _as_their_matrix(lower: csr_array) -> tuple[Any, csr_array]:
+    """cvxopt's matrix, whose columns are our rows; and ours again, as a view of its memory.
+
+    Its own constructor takes longer than the factorization, as it searches each column for every
+    entry. So an empty matrix is made through its C interface, and is filled in directly. The
+    columns are not sorted. CHOLMOD does not mind, as it first permutes an upper triangle.
+    """
+    size = lower.shape[0]
     theirs = _new_matrix()(size, size, lower.nnz, _DOUBLE)
     # The pointer to the record is the first field after the header that every Python object has.
     columns = ctypes.POINTER(_Columns).from_address(id(theirs) + object.__basicsize__).contents
-    np.ctypeslib.as_array(columns.starts, (size + 1,))[:] = lower.indptr
-    np.ctypeslib.as_array(columns.rows, (lower.nnz,))[:] = lower.indices
-    np.ctypeslib.as_array(columns.values, (lower.nnz,))[:] = lower.data
-    return theirs
+    starts = np.ctypeslib.as_array(columns.starts, (size + 1,))
+    rows = np.ctypeslib.as_array(columns.rows, (lower.nnz,))
+    values = np.ctypeslib.as_array(columns.values, (lower.nnz,))
+    starts[:] = lower.indptr
+    rows[:] = lower.indices
+    values[:] = lower.data
+    return theirs, csr_array((values, rows, starts), lower.shape)
 
 
 @cache
@@ -93,12 +128,17 @@ def _libraries() -> Any:
     return ThreadpoolController()
 
 
-def _require_sound(matrix: csr_array, solve: Callable[[Floats], Floats]) -> None:
+def _require_sound(lower: csr_array, solve: Callable[[Floats], Floats]) -> None:
     """Solve once for a known answer: cvxopt's old BLAS computes wrongly on some processors."""
-    forces = matrix @ np.random.default_rng(0).normal(size=matrix.shape[0])
+    diagonal = lower.diagonal()
+
+    def forces_at(moves: Floats) -> Floats:
+        return lower @ moves + moves @ lower - diagonal * moves
+
+    forces = forces_at(np.random.default_rng(0).normal(size=len(diagonal)))
     moves = solve(forces)
-    residual = np.abs(matrix @ moves - forces).max()
-    if not residual <= _BACKWARD_ERROR * matrix.diagonal().max() * np.abs(moves).max():
+    residual = np.abs(forces_at(moves) - forces).max()
+    if not residual <= _BACKWARD_ERROR * diagonal.max() * np.abs(moves).max():
         raise SolveError(
             "the solver for solids computes wrongly on this processor; set the environment"
             " variable OPENBLAS_CORETYPE to Haswell, and run again"

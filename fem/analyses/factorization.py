@@ -21,7 +21,7 @@ def factorize(matrix: csr_array, is_solid: bool = False) -> Solver:
     """The solver of a symmetric matrix that is positive definite, or nearly: it is not pivoted.
 
     It raises a SingularError only if a pivot is exactly zero. A matrix that is singular but for
-    round-off passes. That of a solid must be definite.
+    round-off passes. That of a solid must be definite, and only its lower triangle is read.
     """
     if is_solid:
         if solve := cholesky(matrix):

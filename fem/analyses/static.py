@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from fem.analyses.assembly import Condensed, elastic_matrices
 from fem.analyses.conduction import Heat, conduct
 from fem.analyses.factorization import factorize
+from fem.analyses.held_triangle import held_triangle
 from fem.analyses.result import Result, Superposed
 from fem.arrays import COMPONENTS, Floats
 from fem.mesh.space import Space
@@ -70,8 +71,11 @@ class Static:
         self._solve = factorize(self.matrix(), body.space.mesh.is_solid)
 
     def matrix(self) -> csr_array:
-        """The stiffness of the unknowns that the supports leave. It is too large to be kept."""
-        return csr_array(self._onto_free @ self._stiffness.matrix @ self._constraints.free)
+        """The stiffness of the unknowns that the supports leave; of a solid's, the lower half."""
+        free = self._constraints.free
+        if self.body.space.mesh.is_solid:
+            return held_triangle(self._stiffness.of_cells, self._stiffness.places, free)
+        return csr_array(self._onto_free @ self._stiffness.summed() @ free)
 
     def solve(self, loads: Iterable[Load] | None = None, heat: Heat | None = None) -> Result:
         """The result under the model's own loads, or under others; `heat` adds its temperature.
@@ -97,11 +101,10 @@ class Static:
         """The result under forces [node, component]. Of the `loads`, only temperatures are read."""
         free = self._constraints.free
         imposed = self._constraints.imposed
-        matrix = self._stiffness.matrix
         on_skeleton = self._stiffness.condense(forces)
-        imposing = matrix @ imposed
+        imposing = self._stiffness.times(imposed)
         moves = imposed + free @ self._solve(self._onto_free @ (on_skeleton - imposing))
-        unbalanced = matrix @ moves - on_skeleton
+        unbalanced = self._stiffness.times(moves) - on_skeleton
         reactions = np.where(self._constraints.is_unheld, 0.0, unbalanced)
         imposed_load = 0.0
         if imposing.any():
