@@ -45,6 +45,10 @@ class NoFailureError(UnsettledError):
     """The part does not fail in the way that was sought, at any load that means anything."""
 
 
+class IterationError(SolveError):
+    """The iteration for a large solid does not converge."""
+
+
 class SingularError(SolveError):
     """A stiffness matrix has no inverse, as when the model can move freely."""
 

@@ -147,7 +147,7 @@ class Condensed:
     def times(self, skeleton_moves: Floats) -> Floats:
         """The forces on the skeleton that hold it so displaced, which needs no summed matrix."""
         of_cells = self.of_cells @ skeleton_moves[self.places][:, :, None]
-        return np.bincount(self.places.ravel(), of_cells.ravel(), len(skeleton_moves))
+        return sum_by(self.places, of_cells[:, :, 0], len(skeleton_moves))
 
     def condense(self, forces: Floats) -> Floats:
         """The forces on the skeleton, with those that the inner nodes pass on to it."""

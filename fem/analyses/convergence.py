@@ -23,6 +23,7 @@ from fem.mesh.triangles import SectionMesh
 
 Status = Literal["converged", "unconverged", "oscillating", "singular", "single-mesh"]
 Progress = Callable[[str], None]  # is told, in a few words, what is being solved
+Solved = TypeVar("Solved")  # what one solve gives: a solution, or a load factor
 State = TypeVar("State")  # whatever a model keeps of one level's solve
 KeptState = TypeVar("KeptState", covariant=True)
 

@@ -71,9 +71,8 @@ def _triangle_of_the_rest(
     width = displacements.shape[1]
     starts = width * np.arange(len(rows) + 1, dtype=np.int32)
     entries = (matrices[cells, rows].ravel(), displacements[cells].ravel(), starts)
-    their_rows = adding_rows(displacements[cells, rows], count) @ csr_array(
-        entries, (len(rows), count)
-    )
+    stacked = csr_array(entries, (len(rows), count))
+    their_rows = adding_rows(displacements[cells, rows], count) @ stacked
     halved = scipy.sparse.diags_array(np.where(is_plain, 1.0, 0.5), format="csr") @ free
     half = free.T.tocsr() @ (their_rows @ halved)
     return csr_array(scipy.sparse.tril(half + half.T, format="csr"))

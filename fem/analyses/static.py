@@ -8,9 +8,11 @@ from scipy.sparse import csr_array
 
 from fem.analyses.assembly import Condensed, elastic_matrices
 from fem.analyses.conduction import Heat, conduct
-from fem.analyses.factorization import factorize
+from fem.analyses.factorization import Solver, factorize
 from fem.analyses.held_triangle import held_triangle
 from fem.analyses.result import Result, Superposed
+from fem.analyses.solid_limits import can_be_factorized
+from fem.analyses.two_degrees import Level, two_degree_solver
 from fem.arrays import COMPONENTS, Floats
 from fem.mesh.space import Space
 from fem.physics.body import Body
@@ -23,6 +25,7 @@ from fem.physics.model import LINEAR, BendingMoment, Load, Model, Moment, Suppor
 # Of the forces that impose displacements: the load that counts if the part follows them freely,
 # and its reactions are round-off alone.
 _LEAST_IMPOSED_LOAD = 1e-6
+_DEGREES_DOWN = 2  # from a solid that is solved by iteration, to the model that helps it
 
 
 def solve_linear(model: Model, degree: int) -> Result:
@@ -68,7 +71,7 @@ class Static:
         self._constraints, self.floating = restrain(body, model.supports)
         free = self._constraints.free
         self._onto_free = free.T.tocsr()  # from forces on the skeleton to those on the unknowns
-        self._solve = factorize(self.matrix(), body.space.mesh.is_solid)
+        self._solve = self._solver()
 
     def matrix(self) -> csr_array:
         """The stiffness of the unknowns that the supports leave; of a solid's, the lower half."""
@@ -121,6 +124,16 @@ class Static:
         )
         result.check_balance()
         return result
+
+    def _solver(self) -> Solver:
+        """The factors of the stiffness, or an iteration if they would not fit the memory."""
+        space = self.body.space
+        if not space.mesh.is_solid or can_be_factorized(len(space.cells), space.degree):
+            return factorize(self.matrix(), space.mesh.is_solid)
+        rough = Static(self.model, space.degree - _DEGREES_DOWN)
+        fine = Level(space, self._constraints.free)
+        coarse = Level(rough.body.space, rough._constraints.free)
+        return two_degree_solver(self._stiffness, fine, coarse, rough._solve)
 
     def _respond(self, forces: Floats) -> Floats:
         """The displacement that further forces add, while the supports stay where they are."""

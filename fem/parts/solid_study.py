@@ -6,44 +6,42 @@ does not, the change between the last two degrees shows where the error comes fr
 rests on the last three degrees of one mesh.
 
 A quantity's *shortfall* is its last change, or its doubt, over the uncertainty that is wanted.
-*Work* is counted in entries of the stiffness matrix, which the time and the memory of a solve both
-follow.
+*Work* is counted in entries of the stiffness matrix (`analyses/solid_limits.py`).
 """
 
 import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from typing import TypeVar
 
 from fem.analyses.convergence import (
     Progress,
     Reading,
     Refinement,
+    Solved,
     SolvedLevel,
+    State,
     Study,
     estimates_of,
 )
+from fem.analyses.solid_limits import (
+    MOST_ENTRIES,
+    MOST_ENTRIES_TO_BUCKLE,
+    can_be_factorized,
+    entries,
+)
 from fem.blas_threads import one_thread
-from fem.errors import ModelError, SolveError
-from fem.mesh.element import lagrange
-from fem.mesh.reference_cells import TETRAHEDRON
+from fem.errors import IterationError, ModelError, SolveError
 from fem.parts.solid_problem import SolidProblem
 from fem.parts.solid_refining import Watched, finer_seeds
 from fem.physics.model import Model
+from fem.solids.gmsh_meshes import MOST_CELLS
 from fem.solids.solid import SolidSeed
-
-Solved = TypeVar("Solved")  # what one solve gives: a solution, or a load factor
-State = TypeVar("State")  # what a study keeps of it
 
 RAISING_A_SOLID = Refinement(first_degree=2, highest_degree=6, trusted_ratio=0.4, least_ratio=1 / 4)
 _THIRD_DEGREE = RAISING_A_SOLID.first_degree + 2
 _CHECKING_DEGREE = 3  # whose solution the model checks get: degree 2 is too stiff in a thin wall
 
-_MOST_ENTRIES = 62e6  # of one solve, which then takes about 5.5 GB
-_AT_DEGREE_6 = 0.7  # of those entries: it takes more memory for each
-_MOST_ENTRIES_TO_BUCKLE = 40e6  # which keeps several matrices
 _WORK_BUDGET = 260e6  # of a study, beyond which no further mesh is begun
-_SHARED = 0.7  # of the cells' entries: so many are left once neighbours' are added up
 _MOST_MESHES = 8
 _MOST_GROWTH = 2.5  # of the count of cells, from one mesh to the next,
 _LEAST_FURTHER_CELLS = 600  # unless that allows fewer further cells than this
@@ -77,7 +75,13 @@ def converge_solid(
         if progress:
             progress(f"mesh {meshes.count}, {meshes.cells:,} elements, degree {degree}")
         with one_thread():
-            solved = attempt(meshes.model, degree)
+            try:
+                solved = attempt(meshes.model, degree)
+            except IterationError:  # so the degree before is the last, and must be solved again
+                degree -= 1
+                meshes.highest_degree = degree
+                del readings[-1], sizes[-1], watched[-1]
+                continue
             level = read(solved)
             readings.append(level.readings)
             shortfall = _shortfall(readings)
@@ -86,7 +90,7 @@ def converge_solid(
                 watched = [*watched[-1:], watch(solved)]
         del solved
         sizes.append((level.elements, level.unknowns))
-        meshes.work += _entries(meshes.cells, degree)
+        meshes.work += entries(meshes.cells, degree)
         if degree <= _CHECKING_DEGREE:
             coarsest = level
         if not is_settled and meshes.refine_if_wise(degree, shortfall or 0.0, watched):
@@ -106,12 +110,13 @@ class _Meshes:
 
     def __init__(self, problem: SolidProblem) -> None:
         self._problem = problem
-        self._most_entries = _MOST_ENTRIES_TO_BUCKLE if problem.is_for_buckling else _MOST_ENTRIES
-        self._most_cells = int(self._most_entries / _entries(1, _THIRD_DEGREE))
+        self._most_entries = MOST_ENTRIES_TO_BUCKLE if problem.is_for_buckling else MOST_ENTRIES
+        self._most_cells = min(MOST_CELLS, int(self._most_entries / entries(1, _THIRD_DEGREE)))
         self._seeds: list[SolidSeed] = []
         self._has_failed = False  # to make a finer mesh than this one
         self.model = problem.model
         self.count = 1
+        self.highest_degree = RAISING_A_SOLID.highest_degree  # less, once an iteration has stalled
         self.work = 0.0
         if self.cells > self._most_cells:
             raise SolveError(
@@ -126,19 +131,18 @@ class _Meshes:
 
     def is_last(self, degree: int) -> bool:
         """Whether this mesh can be solved at no higher degree."""
-        most_entries = self._most_entries * (_AT_DEGREE_6 if degree + 1 == 6 else 1)
-        is_too_large = _entries(self.cells, degree + 1) > most_entries
-        return degree == RAISING_A_SOLID.highest_degree or (
-            degree >= _THIRD_DEGREE and is_too_large
-        )
+        is_too_large = entries(self.cells, degree + 1) > self._most_entries
+        return degree == self.highest_degree or (degree >= _THIRD_DEGREE and is_too_large)
 
     def refine_if_wise(self, degree: int, shortfall: float, watched: Sequence[Watched]) -> bool:
         """Go on to a finer mesh, if that promises more than a higher degree; say whether it has."""
         if self._has_failed or self.count == _MOST_MESHES:
             return False
         first = RAISING_A_SOLID.first_degree
-        # Degree 2 is too stiff in a thin wall. Its change says little, if degree 5 can follow.
-        is_telling = degree >= _THIRD_DEGREE or (degree > first and self.is_last(_THIRD_DEGREE))
+        # Degree 2 is too stiff in a thin wall, so its change says little. It must do on a mesh
+        # that is too costly to solve further in vain.
+        is_costly = self.is_last(_THIRD_DEGREE) or not can_be_factorized(self.cells, 5)
+        is_telling = degree >= _THIRD_DEGREE or (degree > first and is_costly)
         if self.is_last(degree) or (is_telling and shortfall > _PROMISING):
             wanted = max(_MOST_GROWTH * self.cells, self.cells + _LEAST_FURTHER_CELLS)
             self._has_failed = not self._refine(watched, wanted, only_foci=False)
@@ -150,7 +154,7 @@ class _Meshes:
 
     def _refine(self, watched: Sequence[Watched], wanted_cells: float, only_foci: bool) -> bool:
         to_third_degree = range(RAISING_A_SOLID.first_degree, _THIRD_DEGREE + 1)
-        work_of_a_cell = sum(_entries(1, degree) for degree in to_third_degree)
+        work_of_a_cell = sum(entries(1, degree) for degree in to_third_degree)
         most_cells = min(self._most_cells, (_WORK_BUDGET - self.work) / work_of_a_cell)
         wanted_cells = min(wanted_cells, most_cells)
         if wanted_cells < _LEAST_GROWTH * self.cells:
@@ -172,18 +176,15 @@ class _Meshes:
         return False
 
 
-def _entries(cells: int, degree: int) -> float:
-    return _SHARED * cells * (3 * lagrange(TETRAHEDRON, degree).outer_count) ** 2
-
-
 def _shortfall(levels: Sequence[Mapping[str, Reading]]) -> float | None:
     """The worst of the quantities that have a limit, and have not converged; or else None."""
     estimates = estimates_of(levels, RAISING_A_SOLID) if len(levels) > 2 else {}
+    earlier = levels[-2] if len(levels) > 1 else {}
     shortfalls = []
     for name, last in levels[-1].items():
         if last.singular or (name in estimates and estimates[name].status == "converged"):
             continue
-        before = levels[-2:][0].get(name, last)
+        before = earlier.get(name, last)
         error = max(abs(last.value - before.value), last.doubt)
         shortfalls.append(error / (last.target * max(abs(last.value), last.scale) or math.inf))
     return max(shortfalls, default=None)

@@ -12,7 +12,7 @@ search for it raised an `UnsettledError`.
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from fem.analyses.convergence import (
     PEAK,
@@ -21,7 +21,9 @@ from fem.analyses.convergence import (
     Estimate,
     Progress,
     Reading,
+    Solved,
     SolvedLevel,
+    State,
     Study,
     converge_on,
     estimate,
@@ -44,7 +46,7 @@ from fem.parts.load_factors import (
 from fem.parts.problem import Problem
 from fem.parts.solid_problem import SolidProblem
 from fem.parts.solid_refining import Focus, Watched, watched
-from fem.parts.solid_study import converge_solid
+from fem.parts.solid_study import RAISING_A_SOLID, converge_solid
 from fem.parts.solid_waves import fit_to_buckle
 from fem.parts.solution import Combine, Readings, Solution, solve, solve_at
 from fem.physics.load_case import LoadCase
@@ -53,9 +55,6 @@ from fem.physics.model import Model
 from fem.physics.sampling import require_resolved
 from fem.readouts.contact_readouts import contact_states_of
 from fem.readouts.kinds import LineStress, StressReadOut
-
-Solved = TypeVar("Solved")  # what one solve gives: a solution, or a load factor
-State = TypeVar("State")  # what a study keeps of it
 
 ONE_MESH_DEGREE = 3  # baselines hold such a value to a millionth, so this cannot change
 FIRST_DEGREE = RAISING.first_degree
@@ -296,6 +295,8 @@ def _converge(
     A mesh that may not be refined is solved once, and its values have no uncertainty.
     `solve_one` takes a model, a degree, a progress, and the solve before it to start from.
     """
+    if isinstance(problem, SolidProblem):
+        return _converge_solid(problem, solve_one, read, progress)
     latest: Solved | None = None
 
     def is_iterative(model: Model) -> bool:
@@ -310,18 +311,6 @@ def _converge(
 
     if not problem.part.refinable:
         return single_mesh(lambda _: read(attempt(problem.model, ONE_MESH_DEGREE)))
-    if isinstance(problem, SolidProblem):
-
-        def solve_solid(model: Model, degree: int) -> Solved:
-            nonlocal latest
-            if degree < FIRST_DEGREE:  # a new mesh, whose factor may lie far above the last one's
-                latest = None
-            solved = attempt(model, degree)
-            if not problem.is_for_buckling:
-                latest = None
-            return solved
-
-        return converge_solid(problem, solve_solid, _watch, read, progress)
     model = for_waves(problem) if problem.is_for_buckling else problem.model
     if problem.adapts_its_mesh:
         with one_thread():
@@ -334,6 +323,28 @@ def _converge(
 
     budget = STEPPED_BUDGET if is_iterative(model) else UNKNOWNS_BUDGET
     return converge_on(model.section_mesh, solve_level, progress, budget)
+
+
+def _converge_solid(
+    problem: SolidProblem,
+    solve_one: Callable[[Model, int, Progress | None, Solved | None], Solved],
+    read: Callable[[Solved], SolvedLevel[State]],
+    progress: Progress | None,
+) -> Study[State]:
+    """The same for a solid. Only a search for buckling starts from the solve before it."""
+    latest: Solved | None = None
+
+    def attempt(model: Model, degree: int) -> Solved:
+        nonlocal latest
+        # The factor of a new mesh, at its low first degree, may lie far above the last one.
+        earlier = latest if degree > RAISING_A_SOLID.first_degree else None
+        latest = None
+        solved = solve_one(model, degree, _prefixed(progress, f"degree {degree}, "), earlier)
+        if problem.is_for_buckling:
+            latest = solved
+        return solved
+
+    return converge_solid(problem, attempt, _watch, read, progress)
 
 
 def _watch(solved: object) -> Watched:

@@ -24,6 +24,8 @@ _SAME_VALUE = 1e-7  # of the greatest: prescribed displacements that differ by l
 _UNBLOCKED = 1e-4  # a plane can move if other supports make it miss a unit motion by less
 _NO_PART = 1e-12  # a direction has no part in what holds a node, if its share is smaller
 _ALREADY_MET = 1e-9  # of its weights: a condition that the free motions change by less is idle
+_FEW_UNKNOWNS = 300  # in one mean: a dense block of so many costs nothing
+_NEIGHBOURS = 12  # among which an unknown's partner is sought
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,6 +148,35 @@ def _eliminating(known: Constraints, body: Body, condition: OnAverage) -> Constr
         return known
     column = known.free[:, [pivot]]
     others = np.delete(np.arange(len(row)), pivot)
-    free = known.free[:, others] - column @ csr_array(row[None, others] / row[pivot])
+    # Each other unknown moves together with a partner, in such a way that the mean stays.
+    moving = others[row[others] != 0]
+    partners = np.full(len(moving), pivot)
+    if len(moving) > _FEW_UNKNOWNS:
+        columns = known.free.tocsc()
+        rows = columns.indices[columns.indptr[moving]]  # one displacement that each of them moves
+        places = space.nodes[rows // len(directions)]
+        weightier = _weightier_neighbours(places, np.abs(row[moving]))
+        partners = np.where(weightier < 0, pivot, moving[weightier])
+    pairing = csr_array((row[moving] / row[partners], (partners, moving)), (len(row),) * 2)
+    free = (known.free - known.free @ pairing)[:, others]
     imposed = known.imposed + column.toarray()[:, 0] * lacking / row[pivot]
     return Constraints(free.tocsr(), imposed, known.is_unheld & (weights == 0))
+
+
+def _weightier_neighbours(places: Floats, weights: Floats) -> Indices:
+    """For each point, one close by that has more weight; or −1 for the few that have none.
+
+    If a face's unknowns all had the same partner, they would fill the stiffness with a dense block.
+    """
+    from scipy.spatial import KDTree
+
+    ranks = weights.argsort().argsort()
+    found = np.full(len(places), -1)
+    left = np.arange(len(places))
+    while len(left) > _NEIGHBOURS:
+        neighbours = left[KDTree(places[left]).query(places[left], _NEIGHBOURS)[1]]
+        best = neighbours[np.arange(len(left)), ranks[neighbours].argmax(axis=1)]
+        is_found = ranks[best] > ranks[left]
+        found[left[is_found]] = best[is_found]
+        left = left[~is_found]
+    return found

@@ -36,6 +36,7 @@ from fem.readouts.kinds import (
 )
 from fem.readouts.reader import Reader
 from fem.readouts.singular_edges import SingularPlace
+from fem.readouts.solid_jumps import jumps_in_stress
 from fem.readouts.solid_lines import SolidLines, linearize, linearize_closely
 from fem.readouts.solid_reactions import neighbours_share
 from fem.readouts.solid_surface import SolidSurface, SurfaceSample, lattice_on, zoomed
@@ -46,7 +47,6 @@ from fem.solids.solid import DrawnSolid
 TARGET = PEAK  # the uncertainty wanted of any value of a solid
 
 _OF_A_MISS = 0.35  # the share of the miss that a corrected stress is taken to be off by
-_PER_MISMATCH = np.pi / 2  # the jump in stress at a square corner, for each unit of shear there
 # The error of a line that ends on a singular edge falls only about as 1 / degree. At degree 4,
 # sections have shown that over five times the last change may be still to come.
 _FROM_A_SINGULAR_EDGE = 7.0
@@ -246,7 +246,7 @@ class SolidReader(Reader):
         return FoundStress(reading, point, int(probe.cells[0]), mean)
 
     def jump_at(self, read_out: PointStress) -> float:
-        """How much the stress at a point of an edge depends on the side from which it is reached.
+        """How much a value at a point of an edge depends on the side from which it is reached.
 
         One stress can bear the tractions t of two faces with normals n only if n₁·t₂ = n₂·t₁. That
         fails where a shear ends at a corner. A read-out that names its face has that face's value.
@@ -261,8 +261,16 @@ class SolidReader(Reader):
         on_sides = surface.probe(sides[is_known], places[is_known])
         tractions = surface.traction(sides[is_known], on_sides.probe.position, on_sides.normal)
         products = on_sides.normal @ tractions.T
-        mismatches = np.abs(products - products.T)[patches[:, None] != patches]
-        return _PER_MISMATCH * float(mismatches.max())
+        mismatches = np.abs(products - products.T) * (patches[:, None] != patches)
+        stress = self.solved.stresses(probe).mean(axis=0)
+        poisson_ratio = float(self.solved.body.property_of("poisson_ratio", probe.cells)[0])
+        changes = [np.zeros((1, 6))]
+        for first, second in zip(*np.nonzero(np.triu(mismatches)), strict=True):
+            normals = on_sides.normal[[first, second]]
+            changes.append(mismatches[first, second] * jumps_in_stress(normals, poisson_ratio))
+        stresses = stress + np.vstack([*changes, *map(np.negative, changes)])
+        values = measure_of(read_out, stresses, np.tile(read_out.point, (len(stresses), 1)))
+        return float(np.abs(values - values[0]).max())
 
     def _sides_at(self, cells: Indices, local: Floats, face: str | None) -> tuple[Floats, float]:
         """The stresses [side, 6] that the cells round a point give there, and their mean miss."""

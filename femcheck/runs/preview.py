@@ -65,7 +65,7 @@ def preview(draft: Draft) -> Preview:
         bare = preview(replace(draft, content=bare_content))
         if bare.fault and not bare.tables:  # the drawing itself is the first thing to settle
             return bare
-        return bare._replace(fault=f"{error}\nSo only the bare {part} is shown.")
+        return bare._replace(fault=f"{str(error).rstrip('.')}.\nSo only the bare {part} is shown.")
 
 
 def _without(table: Mapping[str, object], keys: Collection[str]) -> dict[str, object]:

@@ -58,12 +58,17 @@ def a_solid_agrees_with_its_section(trial):
         if found.section == found.solid == "converged":
             terms = [other.value(own).times(factor) for own, factor in factors.items()]
             found = _compared(trial, name, Value(*map(sum, zip(*terms, strict=True))), found)
-        else:
+        elif not (found.solid == "singular" and _has_a_bond_on_its_flat_sides(trial)):
             trial.require(
                 {found.section, found.solid} != {"singular", "converged"},
                 f"{name} is {found.section} in the section, and {found.solid} in the solid",
             )
         trial.comparisons.append(found)
+
+
+def _has_a_bond_on_its_flat_sides(trial):
+    """Plane stress cannot show that a bond ends there. Only a Poisson's ratio of 0 spares it."""
+    return trial.part.kind == "plane-stress" and len(trial.case["section"]) > 1
 
 
 def _compared(trial, name, of_solid, found):
