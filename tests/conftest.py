@@ -1,3 +1,5 @@
+import os
+
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -8,3 +10,6 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# Hundreds of tests start the command. Without its bytecode, each would compile all of femcheck.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)

@@ -14,6 +14,8 @@ import femcheck
 from compare.errors import InputError
 from fem.analyses.cholmod import cholesky
 from fem.analyses.held_triangle import held_triangle
+from fem.analyses.static import Static
+from fem.solids.solid import SolidSeed
 
 E, NU = 200e3, 0.3
 
@@ -333,3 +335,34 @@ def test_cholmod_solves_a_definite_matrix_and_tells_an_indefinite_one(has_metis,
     forces = np.arange(60.0)
     assert cholesky(csr_array(matrix))(forces) == approx(np.linalg.solve(matrix, forces))
     assert cholesky(csr_array(matrix - 2 * np.eye(60))) is None
+
+
+def test_a_mean_support_on_a_large_face_keeps_the_stiffness_sparse():
+    held = [{"on": "left", "hold": "all", "rotation": "free"}]
+    case = solid(BLOCK, PULL, held, middle=MIDDLE)
+    ready = validate(read_drafts([case])[0])
+    problem = ready.check.fe.setup(ready.inputs).problem
+    static = Static(problem.meshed([SolidSeed((0, 5, 5), 1.5, 6)]), 4)
+    on_face = static.body.space.boundary_nodes("left")
+    assert len(on_face) > 800
+    assert np.diff(static.matrix().indptr).mean() < 200  # a dense block would add over 100
+    result = static.solve()
+    assert result.stress_at((0, 2, 3)).von_mises == approx(10)
+    assert result.displacement[:, 0].max() == approx(10 * 20 / E)
+
+
+def test_a_corner_at_which_a_shear_ends_is_singular_only_for_the_stresses_that_jump():
+    corner = [20, 5, 10]
+    case = solid(
+        BLOCK,
+        [{"on": "right", "z_force": "1 kN"}],
+        [{"on": "left", "hold": "all"}],
+        across={"stress": "xz", "at": corner},
+        direct={"stress": "x", "at": corner},
+        along={"stress": "xy", "at": corner},
+    )
+    ready = validate(read_drafts([case])[0])
+    problem = ready.check.fe.setup(ready.inputs).problem
+    reader = problem.reader_of(Static(problem.model, 3).solve(), problem.model)
+    singular = {name: reader.read(x).singular for name, x in problem.read_outs.items()}
+    assert singular == {"across": True, "direct": True, "along": False}

@@ -12,6 +12,7 @@ A quantity's *shortfall* is its last change, or its doubt, over the uncertainty 
 import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from fem.analyses.convergence import (
     Progress,
@@ -37,6 +38,8 @@ from fem.physics.model import Model
 from fem.solids.gmsh_meshes import MOST_CELLS
 from fem.solids.solid import SolidSeed
 
+Levels = Sequence[Mapping[str, Reading]]  # the readings of each degree so far, on one mesh
+
 RAISING_A_SOLID = Refinement(first_degree=2, highest_degree=6, trusted_ratio=0.4, least_ratio=1 / 4)
 _THIRD_DEGREE = RAISING_A_SOLID.first_degree + 2
 _CHECKING_DEGREE = 3  # whose solution the model checks get: degree 2 is too stiff in a thin wall
@@ -52,6 +55,8 @@ _EARLY_GROWTH = 1.6
 # An estimate is never surer than half of the last change but one. So a higher degree can settle a
 # quantity only if its last change is under this many times the uncertainty that is wanted.
 _PROMISING = 2.0
+_QUICK_GAIN = 0.3  # of its last change, or its doubt: what a smooth value has at the next degree
+_SLOWING = 0.8  # the power of a creeping value's last ratio of changes that gives its next
 
 
 def converge_solid(
@@ -84,8 +89,7 @@ def converge_solid(
                 continue
             level = read(solved)
             readings.append(level.readings)
-            shortfall = _shortfall(readings)
-            is_settled = degree >= _THIRD_DEGREE and shortfall is None
+            is_settled = degree >= _THIRD_DEGREE and _shortfall(readings) is None
             if not is_settled:
                 watched = [*watched[-1:], watch(solved)]
         del solved
@@ -93,7 +97,7 @@ def converge_solid(
         meshes.work += entries(meshes.cells, degree)
         if degree <= _CHECKING_DEGREE:
             coarsest = level
-        if not is_settled and meshes.refine_if_wise(degree, shortfall or 0.0, watched):
+        if not is_settled and meshes.refine_if_wise(degree, readings, watched):
             degree = RAISING_A_SOLID.first_degree
             readings = []
             sizes = []
@@ -134,16 +138,20 @@ class _Meshes:
         is_too_large = entries(self.cells, degree + 1) > self._most_entries
         return degree == self.highest_degree or (degree >= _THIRD_DEGREE and is_too_large)
 
-    def refine_if_wise(self, degree: int, shortfall: float, watched: Sequence[Watched]) -> bool:
+    def refine_if_wise(self, degree: int, readings: Levels, watched: Sequence[Watched]) -> bool:
         """Go on to a finer mesh, if that promises more than a higher degree; say whether it has."""
         if self._has_failed or self.count == _MOST_MESHES:
             return False
         first = RAISING_A_SOLID.first_degree
-        # Degree 2 is too stiff in a thin wall, so its change says little. It must do on a mesh
-        # that is too costly to solve further in vain.
-        is_costly = self.is_last(_THIRD_DEGREE) or not can_be_factorized(self.cells, 5)
-        is_telling = degree >= _THIRD_DEGREE or (degree > first and is_costly)
-        if self.is_last(degree) or (is_telling and shortfall > _PROMISING):
+        shortfall = _shortfall(readings) or 0.0
+        if degree >= _THIRD_DEGREE:
+            is_in_vain = _shortfall([*readings, _foreseen(readings)]) is not None
+        else:
+            # Degree 2 is too stiff in a thin wall, so its change says little. It must do on a mesh
+            # that is too costly to solve further in vain.
+            is_costly = self.is_last(_THIRD_DEGREE) or not can_be_factorized(self.cells, 5)
+            is_in_vain = degree > first and is_costly and shortfall > _PROMISING
+        if self.is_last(degree) or is_in_vain:
             wanted = max(_MOST_GROWTH * self.cells, self.cells + _LEAST_FURTHER_CELLS)
             self._has_failed = not self._refine(watched, wanted, only_foci=False)
             return not self._has_failed
@@ -176,7 +184,24 @@ class _Meshes:
         return False
 
 
-def _shortfall(levels: Sequence[Mapping[str, Reading]]) -> float | None:
+def _foreseen(levels: Levels) -> dict[str, Reading]:
+    """The readings that the next degree is likely to give, from the last three.
+
+    A value that creeps one way is ruled by a singular edge, and each change shrinks less than the
+    one before. Any other gains quickly.
+    """
+    foreseen = {}
+    for name, last in levels[-1].items():
+        first, second = (level.get(name, last).value for level in levels[-3:-1])
+        change = last.value - second
+        ratio = change / (second - first or math.inf)
+        ratio = ratio**_SLOWING if _QUICK_GAIN < ratio < 1 else _QUICK_GAIN
+        value = last.value + ratio * change
+        foreseen[name] = replace(last, value=value, doubt=_QUICK_GAIN * last.doubt)
+    return foreseen
+
+
+def _shortfall(levels: Levels) -> float | None:
     """The worst of the quantities that have a limit, and have not converged; or else None."""
     estimates = estimates_of(levels, RAISING_A_SOLID) if len(levels) > 2 else {}
     earlier = levels[-2] if len(levels) > 1 else {}
