@@ -2,7 +2,8 @@
 
 A cell matters in two ways. Its share of the change in strain energy is its share of the error in
 the part's stiffness. And its change of stress is felt at a *focus*, which is a place where a stress
-is read, the less the further off it is.
+is read, the less the further off it is. A higher degree soon mends a cell's error, unless the cell
+lies on a singular edge. So those cells come first, and the mesh is graded toward that edge.
 """
 
 import math
@@ -14,7 +15,7 @@ import numpy as np
 
 from fem.analyses.convergence import PEAK, Reading
 from fem.analyses.result import Result
-from fem.arrays import Floats, Indices, determinant
+from fem.arrays import Flags, Floats, Indices, determinant
 from fem.geometry.outline import Point
 from fem.mesh.element import lagrange
 from fem.mesh.reference_cells import TETRAHEDRON
@@ -31,6 +32,8 @@ _DECAY = 4  # the power of the distance by which a cell's error dies away
 _OF_THE_WORST = 0.2  # of the error that is felt most at a focus: a cell with less is left
 _SHRINKING = 2.0  # of the size of a cell that is made smaller
 _AT_A_FOCUS = 2.4  # the same, of the cell that matters most there
+_TOWARD_AN_EDGE = 3.0  # the same, on a singular edge
+_ON_A_SINGULAR_EDGE = 10  # times its change in energy: what a cell there counts for
 _NEW_CELLS = 10  # that such a cell is taken to add, with those that grade up to it
 
 
@@ -88,8 +91,15 @@ def watched(
     return Watched(values, stresses[: len(results)], energies, positions, sizes)
 
 
+class SingularNodes(NamedTuple):
+    """Which of the nodes of each cell lie on a singular edge."""
+
+    flags: Flags  # [cell, node]
+    points: Floats  # [cell, node, coordinate]
+
+
 def finer_seeds(
-    before: Watched, after: Watched, further_cells: float, only_foci: bool
+    before: Watched, after: Watched, singular: SingularNodes, further_cells: float, only_foci: bool
 ) -> list[SolidSeed]:
     """Seeds for a mesh with up to about so many further cells, where they will do most good.
 
@@ -104,7 +114,8 @@ def finer_seeds(
     queues = [_near_a_focus(after, changes, focus) for focus in foci]
     if not only_foci:
         least_change = _STIFF_ENOUGH if len(foci) == len(unsettled) else 0.1 * _STIFF_ENOUGH
-        queues += _by_energy(before, after, least_change)
+        weights = np.where(singular.flags.any(axis=1), _ON_A_SINGULAR_EDGE, 1)
+        queues += _by_energy(before, after, least_change, weights)
     elif _by_energy(before, after, _TOO_STIFF):
         return []
 
@@ -114,10 +125,15 @@ def finer_seeds(
     turns = [(n / len(queue), cell) for queue in queues for n, cell in enumerate(queue.tolist())]
     for cell in list(dict.fromkeys(cell for _, cell in sorted(turns)))[:allowed]:
         size = float(after.sizes[cell])
+        if singular.flags[cell].any():
+            on_edge = singular.points[cell, singular.flags[cell]].tolist()
+            seeds += [SolidSeed(tuple(point), size / _TOWARD_AN_EDGE, 0.0) for point in on_edge]
+            continue
         worst = after.positions[cell, changes[cell].argmax()]
         place = (worst + after.positions[cell].mean(axis=0)) / 2
         seeds.append(SolidSeed(tuple(place.tolist()), size / _SHRINKING, 0.4 * size))
-    return seeds
+    finest = {seed.point: seed for seed in sorted(seeds, key=lambda seed: -seed.size)}
+    return list(finest.values())
 
 
 def _at_foci(after: Watched, foci: Sequence[Focus]) -> list[SolidSeed]:
@@ -131,12 +147,15 @@ def _at_foci(after: Watched, foci: Sequence[Focus]) -> list[SolidSeed]:
     return seeds
 
 
-def _by_energy(before: Watched, after: Watched, least_change: float) -> list[Indices]:
+def _by_energy(
+    before: Watched, after: Watched, least_change: float, weights: Floats | float = 1.0
+) -> list[Indices]:
     """For each field whose energy has changed by that share, the cells with most of the change."""
     queues = []
     for first, last in zip(before.energies, after.energies, strict=True):
         errors = ((last - first) ** 2).sum(axis=(1, 2))
         if errors.sum() > least_change * (last**2).sum():
+            errors *= weights
             order = np.argsort(-errors)
             count = 1 + np.searchsorted(errors[order].cumsum(), _OF_THE_ENERGY * errors.sum())
             queues.append(order[:count])

@@ -32,9 +32,11 @@ from fem.analyses.solid_limits import (
 )
 from fem.blas_threads import one_thread
 from fem.errors import IterationError, ModelError, SolveError
+from fem.mesh.tetrahedra import as_solid
 from fem.parts.solid_problem import SolidProblem
-from fem.parts.solid_refining import Watched, finer_seeds
+from fem.parts.solid_refining import SingularNodes, Watched, finer_seeds
 from fem.physics.model import Model
+from fem.readouts.singular_edges import singular_nodes_in
 from fem.solids.gmsh_meshes import MOST_CELLS
 from fem.solids.solid import SolidSeed
 
@@ -168,8 +170,11 @@ class _Meshes:
         if wanted_cells < _LEAST_GROWTH * self.cells:
             return False
         further_cells = wanted_cells - self.cells
+        mesh = as_solid(self.model.mesh)
+        flags = singular_nodes_in(mesh, self._problem.singular_places)
+        singular = SingularNodes(flags[mesh.cells], mesh.points[mesh.cells])
         for _ in range(3):
-            seeds = finer_seeds(watched[0], watched[-1], further_cells, only_foci)
+            seeds = finer_seeds(watched[0], watched[-1], singular, further_cells, only_foci)
             if not seeds:
                 return False
             # There may be too many cells, or these seeds may happen not to mesh.

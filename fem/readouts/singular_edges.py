@@ -130,6 +130,14 @@ def singular_places(
     return places
 
 
+def singular_nodes_in(mesh: SolidMesh, places: Sequence[SingularPlace]) -> Flags:
+    """Which of a mesh's nodes lie on any of those places."""
+    is_singular = np.zeros(len(mesh.points), dtype=bool)
+    for place in places:
+        is_singular |= place.nodes_in(mesh)
+    return is_singular
+
+
 def _cause(
     edge: CadEdge, solid: DrawnSolid, materials: Mapping[str, Material], acting: _Acting
 ) -> Cause | None:

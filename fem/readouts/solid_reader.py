@@ -35,7 +35,7 @@ from fem.readouts.kinds import (
     worst_of,
 )
 from fem.readouts.reader import Reader
-from fem.readouts.singular_edges import SingularPlace
+from fem.readouts.singular_edges import SingularPlace, singular_nodes_in
 from fem.readouts.solid_jumps import jumps_in_stress
 from fem.readouts.solid_lines import SolidLines, linearize, linearize_closely
 from fem.readouts.solid_reactions import neighbours_share
@@ -103,10 +103,7 @@ class SolidReader(Reader):
     @cached_property
     def singular_nodes(self) -> Flags:
         """Which of the mesh's nodes lie where stress has no limit."""
-        is_singular = np.zeros(len(self.surface.mesh.points), dtype=bool)
-        for place in self.singular_places:
-            is_singular |= place.nodes_in(self.surface.mesh)
-        return is_singular
+        return singular_nodes_in(self.surface.mesh, self.singular_places)
 
     def is_singular(self, points: Floats | list[Point]) -> bool:
         """Whether stress is known to have no limit at any of the points."""
