@@ -227,6 +227,8 @@ SHEAR = [{"on": "patch", "x_force": "1 kN"}]
         (BLOCK, PULL, [{"along": ["left", "top"], "hold": "x"}], ["line support"]),
         (PATCHED, PULL, [{"on": "patch", "hold": "normal"}], ["support"] * 4),
         (PATCHED, SHEAR, ROLLER, ["shear"] * 4),
+        (BLOCK, [{"on": "top", "x_force": "1 kN"}], ROLLER, ["shear"]),
+        (BLOCK, [{"on": "top", "y_force": "1 kN"}], ROLLER, []),
         (PATCHED, [{"on": "patch", "pressure": "1 MPa"}], ROLLER, []),
         (
             BLOCK | {"shapes": [*BLOCK["shapes"], DRILL], "faces": {"left": [0, 5, 5]}},

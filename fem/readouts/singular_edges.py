@@ -37,7 +37,7 @@ Cause = Literal[
     "support",  # a held face ends there, as a clamped one does
     "line support",
     "bond",  # between two materials, which ends or turns there
-    "shear",  # a shear on the surface ends there, with no corner
+    "shear",  # a shear on the surface ends there with no corner, or runs into a sliding face
     "tip",  # of a hollow cone
 ]
 
@@ -166,6 +166,8 @@ def _cause(
     is_smooth = np.abs(edge.angles - math.pi) < kink
     if is_outer and any((is_smooth & sheared).any() for sheared in _ending_shears(edge, acting)):
         return "shear"
+    if is_outer and _shears_into_a_mirror(edge, held, acting, kink):
+        return "shear"
     return None
 
 
@@ -223,6 +225,24 @@ def _is_smooth_bond(
     is_mirror = np.all([*map(_only_slides, held, edge.normals)])
     is_square = np.abs(np.einsum("nc,nc->n", bonds[0], edge.normals[0])).max() < kink
     return bool(len(bonds) == 1 and is_mirror and is_square)
+
+
+def _shears_into_a_mirror(
+    edge: CadEdge, held: Sequence[Floats], acting: _Acting, kink: float
+) -> bool:
+    """Whether a shear runs square into a sliding face, in whose mirror image it is reversed."""
+    is_square = np.abs(edge.angles - math.pi / 2) < kink
+    for loaded, other in ((0, 1), (1, 0)):
+        normals = edge.normals[other]
+        at_a_mirror = is_square & (_normal_shares(held[other], normals) > 1 - _NO_SHARE)
+        at_a_mirror &= _normal_shares(held[loaded], normals) < _NO_SHARE
+        for load in acting.loads[edge.patches[loaded]]:
+            if isinstance(load, Force | Traction):
+                vectors = vector_at(load.vector, edge.points)
+                into_it = np.abs((vectors * normals).sum(axis=1))
+                if (at_a_mirror & (into_it > kink * np.linalg.norm(vectors, axis=-1))).any():
+                    return True
+    return False
 
 
 def _ending_shears(edge: CadEdge, acting: _Acting) -> Iterator[Flags]:
