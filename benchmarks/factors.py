@@ -80,7 +80,8 @@ def main() -> None:
         compare(matrix, OF_SECTIONS, repeats=9 if splits < 2 else 1)
     for size in (20, 3.6):
         model = cross_bore_problem().meshed([SolidSeed((0.0, 0.0, 0.0), size, 100.0)])
-        compare(Static(model, 4).matrix(), OF_SOLIDS, repeats=3 if size == 20 else 1)
+        lower = Static(model, 4).matrix()
+        compare(csr_array(lower + tril(lower, -1).T), OF_SOLIDS, repeats=3 if size == 20 else 1)
 
 
 if __name__ == "__main__":

@@ -82,9 +82,9 @@ def by_calculix(size: float) -> tuple[int, float]:
 
 
 def calculix_study() -> list[tuple[int, float]]:
-    """Three meshes, each with cells of half the size round the hot spot."""
+    """Three meshes, each with cells of half the size round the hot spot, which reach 1 %."""
     making.solid_from_shapes.cache_clear()
-    return [by_calculix(size) for size in (0.8, 0.4, 0.2)]
+    return [by_calculix(size) for size in (0.4, 0.2, 0.1)]
 
 
 def peers(python: str) -> None:
@@ -99,7 +99,9 @@ def peers(python: str) -> None:
     for _ in range(ROUNDS):
         ours.append(seconds(partial(run_afresh, CROSS_BORE)))
         calculix.append(seconds(calculix_study))
-        done = subprocess.run([python, script], capture_output=True, check=False)
+        # Further threads of BLAS would spin on the one core, and make it four times as slow.
+        alone = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+        done = subprocess.run([python, script], env=alone, capture_output=True, check=False)
         if not done.returncode:
             ngsolve.append(json.loads(done.stdout))
     our_time = statistics.median(ours)
@@ -124,7 +126,7 @@ def scaling() -> None:
     """One solve of the cross bore at degree 4, on meshes that are finer all over."""
     problem = cross_bore_problem()
     first = None
-    for size in (20, 3.2, 2.05):
+    for size in (20, 3.2, 1.93):
         model = problem.meshed([SolidSeed((0.0, 0.0, 0.0), size, 100.0)])
         with one_thread():
             unknowns = []

@@ -330,6 +330,7 @@ def test_the_held_triangle_is_that_of_the_plain_product():
 
 @pytest.mark.parametrize("has_metis", [True, False])
 def test_cholmod_solves_a_definite_matrix_and_tells_an_indefinite_one(has_metis, monkeypatch):
+    monkeypatch.setattr("fem.analyses.dissection._FEW_ENTRIES", 0)
     if not has_metis:  # as on Windows
         monkeypatch.setitem(sys.modules, "pymetis", None)
     root = random_array((60, 60), density=0.1, random_state=1).toarray()

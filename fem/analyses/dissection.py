@@ -9,13 +9,17 @@ from scipy.sparse import csr_array
 
 from fem.arrays import Indices
 
+_FEW_ENTRIES = 300_000  # for which the search would take longer than it saves
+
 
 def dissection_order(lower: csr_array) -> Indices | None:
-    """The unknowns of a matrix's lower triangle, in that order; None if METIS is not installed.
+    """The unknowns of a matrix's lower triangle, in that order; None to leave it to CHOLMOD.
 
     The unknowns of one corner, edge or face all have the same neighbours. METIS gets each such
     *group* as one, which makes its graph some fifty times smaller.
     """
+    if lower.nnz < _FEW_ENTRIES:
+        return None
     try:
         import pymetis
     except ImportError:
