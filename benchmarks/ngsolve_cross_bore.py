@@ -40,7 +40,9 @@ def graded_mesh() -> ng.Mesh:
     hole.faces.maxh = HOLE
     part = block * occ.Cylinder((0, 0, -1), occ.Z, r=OUTER, h=LENGTH + 2) - bore - hole
     part.vertices.Nearest((BORE, 0, HOLE)).maxh = 0.35 * HOLE  # 0.5 leaves order 5 over 1 % off
-    return ng.Mesh(occ.OCCGeometry(part).GenerateMesh(maxh=OUTER, grading=0.7, curvaturesafety=1))
+    # Its parallel mesher spins, which on one core makes the whole script four times as slow.
+    options = {"maxh": OUTER, "grading": 0.7, "curvaturesafety": 1, "parallel_meshing": False}
+    return ng.Mesh(occ.OCCGeometry(part).GenerateMesh(**options))
 
 
 def solve(mesh: ng.Mesh, order: int) -> tuple[int, float]:

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 from test_solids import BLOCK, PULL, bar, solid
 
-from fem.analyses import static, two_degrees
+from fem.analyses import solid_limits, static, two_degrees
 from fem.analyses.static import solve_linear
 from fem.parts.study import study
 from femcheck.runs.loading import read_drafts, validate
@@ -36,7 +36,7 @@ def problem_of(loads, supports):
 def test_the_iteration_gives_what_the_factors_do(loads, supports, monkeypatch):
     model = problem_of(loads, supports).model
     direct = solve_linear(model, 4)
-    monkeypatch.setattr(static, "can_be_factorized", lambda cells, degree: degree < 4)
+    monkeypatch.setattr(solid_limits, "_QUICK_TO_FACTORIZE", 0)
     iterated = solve_linear(model, 4)
     assert not np.array_equal(iterated.displacement, direct.displacement)
     size = np.abs(direct.displacement).max()
@@ -46,7 +46,8 @@ def test_the_iteration_gives_what_the_factors_do(loads, supports, monkeypatch):
     assert iterated.stress_at(beside_the_hole).von_mises == approx(stress, rel=1e-4)
 
 
-def test_a_study_whose_iteration_stalls_ends_at_the_degree_before(monkeypatch):
+def test_a_study_whose_iteration_stalls_factorizes_or_ends_at_the_degree_before(monkeypatch):
+    monkeypatch.setattr(solid_limits, "_QUICK_TO_FACTORIZE", 0)
     monkeypatch.setattr(static, "can_be_factorized", lambda cells, degree: degree < 5)
     monkeypatch.setattr(two_degrees, "_MOST_ITERATIONS", 2)
     monkeypatch.setattr("fem.parts.solid_study._MOST_MESHES", 1)

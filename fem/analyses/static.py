@@ -11,8 +11,8 @@ from fem.analyses.conduction import Heat, conduct
 from fem.analyses.factorization import Solver, factorize
 from fem.analyses.held_triangle import held_triangle
 from fem.analyses.result import Result, Superposed
-from fem.analyses.solid_limits import can_be_factorized
-from fem.analyses.two_degrees import Level, two_degree_solver
+from fem.analyses.solid_limits import can_be_factorized, is_quick_to_factorize
+from fem.analyses.two_degrees import Level, iterating_at_first, two_degree_solver
 from fem.arrays import COMPONENTS, Floats
 from fem.mesh.space import Space
 from fem.physics.body import Body
@@ -126,14 +126,21 @@ class Static:
         return result
 
     def _solver(self) -> Solver:
-        """The factors of the stiffness, or an iteration if they would not fit the memory."""
+        """The factors of the stiffness; or for a large solid, an iteration."""
         space = self.body.space
-        if not space.mesh.is_solid or can_be_factorized(len(space.cells), space.degree):
+        if not space.mesh.is_solid or is_quick_to_factorize(len(space.cells), space.degree):
             return factorize(self.matrix(), space.mesh.is_solid)
         rough = Static(self.model, space.degree - _DEGREES_DOWN)
         fine = Level(space, self._constraints.free)
         coarse = Level(rough.body.space, rough._constraints.free)
-        return two_degree_solver(self._stiffness, fine, coarse, rough._solve)
+        iterate = two_degree_solver(self._stiffness, fine, coarse, rough._solve)
+        if not can_be_factorized(len(space.cells), space.degree):
+            return iterate
+        # A reference to this object itself would keep its gigabytes until a garbage collection.
+        stiffness = self._stiffness
+        return iterating_at_first(
+            iterate, lambda: held_triangle(stiffness.of_cells, stiffness.places, fine.free)
+        )
 
     def _respond(self, forces: Floats) -> Floats:
         """The displacement that further forces add, while the supports stay where they are."""

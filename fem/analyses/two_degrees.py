@@ -1,10 +1,12 @@
-"""Solves a solid that is too large to factorize, by conjugate gradients on two degrees.
+"""Solves a large solid by conjugate gradients on two degrees, in place of a factorization.
 
 The same model at a low degree is factorized, and finds the smooth part of each correction. The rest
 is local, and comes from the nodes of each corner, edge and face, moved while all others stay still.
 That takes about a hundred iterations in a stocky part. In a thin shell it stalls, and says so.
 """
 
+from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -51,6 +53,25 @@ def two_degree_solver(stiffness: Condensed, fine: Level, coarse: Level, rough: S
         return smooth + _LOCAL_SHARE * solve_locally(forces)
 
     return lambda forces: _conjugate_gradients(forces_at, correction_for, forces)
+
+
+def iterating_at_first(iterate: Solver, matrix: Callable[[], csr_array]) -> Solver:
+    """A solver that factorizes after all if the iteration stalls, or if further loads come."""
+    iteration: Solver | None = iterate
+    factors = cache(lambda: factorize(matrix(), is_solid=True))
+
+    def solve(forces: Floats) -> Floats:
+        nonlocal iteration
+        if iteration:
+            try:
+                return iteration(forces)
+            except IterationError:
+                pass
+            finally:
+                iteration = None
+        return factors()(forces)
+
+    return solve
 
 
 def _conjugate_gradients(forces_at: Solver, correction_for: Solver, loads: Floats) -> Floats:
