@@ -27,6 +27,8 @@ def test_a_page_runs(page, tmp_path):
         if title:
             (tmp_path / title).write_text(text, encoding="utf-8")
         elif kind in ("sh", "python"):
+            # A check's validity map takes dozens of solves; a sample of its grid tries the command.
+            text = text.replace("--out map ", "--out map --samples 3 ")
             program = ["sh", "-e"] if kind == "sh" else [sys.executable]
             done = subprocess.run(
                 [*program, "-c", text],

@@ -53,6 +53,8 @@ def test_this_machine_has_all_that_is_required(monkeypatch, tmp_path):
 def test_the_runtime_dependencies_are_listed_and_no_extra(quick_probes):
     project = tomllib.loads((CHECKOUT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     names = {requirement.partition(">")[0] for requirement in project["dependencies"]}
+    if sys.platform == "win32":
+        names.remove("pymetis")
     assert set(findings()) == names | {"Python", "meshing", "rendering"}
     assert project["requires-python"] == ">={}.{}".format(*doctor.OLDEST_PYTHON)
 

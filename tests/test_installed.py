@@ -3,6 +3,7 @@
 Each copy has an environment of its own, which borrows only the dependencies of the running one.
 """
 
+import io
 import json
 import os
 import shutil
@@ -14,8 +15,12 @@ import venv
 from pathlib import Path
 
 import pytest
+from rich.console import Console
 
+from compare.record import Results
+from compare.report.terminal import show_demo
 from fem.mesh.gmsh_loader import UNPACKED_FOLDER
+from femcheck.cases.sources import SHIPPED
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 PACKAGES = ("analytic", "fem", "compare", "femcheck")
@@ -91,12 +96,16 @@ def test_the_demo_runs_beside_the_users_own_modules(scripts, tmp_path, request):
     for file in own_files:
         file.write_text("raise SystemExit('a file of the user was imported')")
 
-    if "git" in request.node.name:  # each way of installing tries one form of the output
-        text = output_of(scripts / "femcheck", "demo", cwd=tmp_path)
-        assert ("5.8 %" in text, "6.2 %" in text, text.count("\n") < 90) == (True, True, True)
+    if "git" in request.node.name:  # the whole demo takes a minute, so only the wheel runs it
+        text = output_of(scripts / "femcheck", "run", SHIPPED / "fuse-proof.toml", cwd=tmp_path)
+        assert "Verdict:" in text
         return
     record = json.loads(output_of(scripts / "femcheck", "demo", "--json", cwd=tmp_path))
 
+    console = Console(file=io.StringIO(), width=150)  # as in a file
+    show_demo(Results.model_validate(record), console)
+    text = console.file.getvalue()
+    assert ("5.8 %" in text, "6.2 %" in text, text.count("\n") < 90) == (True, True, True)
     assert record["format"] == 1
     assert "error" not in [result["verdict"] for result in record["results"]]
     stresses = [

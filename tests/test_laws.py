@@ -33,7 +33,7 @@ RESTATED = laws_of_sameness.a_restated_case_is_the_plain_one.__name__
 SPUN = laws_of_sameness.gravity_is_the_pull_of_a_wide_circle.__name__
 
 # The crowded cases that took longer are solved again by `python benchmarks/laws.py pairs`.
-MOST_SECONDS = 5
+MOST_SECONDS = 3
 CROWDED = stored_seeds()
 QUICK_CROWDED = [seed for seed, entry in CROWDED.items() if entry["seconds"] <= MOST_SECONDS]
 

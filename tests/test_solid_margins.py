@@ -158,3 +158,12 @@ def test_a_load_on_a_held_face_is_warned_of():
     checks = solve(case).model_checks
     assert checks["yield"].status == "passed"
     assert "50 N of it acts where the face is held" in checks["supports"].message
+
+
+def test_a_case_whose_only_load_factor_is_singular_is_checked_for_yield_at_its_own_loads():
+    pull = [{"on": "right", "x_force": "40 kN"}]  # 400 MPa
+    case = solid(BLOCK, pull, [{"on": "left", "hold": "all"}], y={"load_factor": "first-yield"})
+    case["inputs"]["yield_strength"] = "200 MPa"
+    result = solve(case)
+    assert result.quantities["y"].convergence == "singular"
+    assert result.model_checks["yield"].status in ("warning", "failed")

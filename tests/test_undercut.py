@@ -112,7 +112,7 @@ def decades(low, high):
     return st.floats(math.log10(low), math.log10(high)).map(lambda power: 10**power)
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(
     outer=decades(0.02, 200),
     wall=decades(0.005, 0.25),

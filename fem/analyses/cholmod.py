@@ -32,17 +32,18 @@ class _Columns(ctypes.Structure):
     )
 
 
-def cholesky(matrix: csr_array) -> Callable[[Floats], Floats] | None:
+def cholesky(matrix: csr_array, dissects: bool = True) -> Callable[[Floats], Floats] | None:
     """The solver of a symmetric matrix, or None if it is not positive definite.
 
-    Only the lower triangle is read, and the rest may be left out.
+    Only the lower triangle is read, and the rest may be left out. Nested dissection pays
+    only in three dimensions.
     """
     from cvxopt import cholmod
     from cvxopt import matrix as dense
 
     lower = _lower_triangle(matrix)
     del matrix
-    order = dissection_order(lower)
+    order = dissection_order(lower) if dissects else None
     theirs, lower = _as_their_matrix(lower)
     with _libraries().limit(limits=1):
         if order is None:

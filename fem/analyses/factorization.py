@@ -1,4 +1,4 @@
-"""Solvers for a sparse symmetric matrix: scipy's SuperLU for sections, and CHOLMOD for solids.
+"""Solvers for a sparse symmetric matrix: CHOLMOD for solids and large sections, else SuperLU.
 
 Every analysis factorizes its matrix here. benchmarks/factors.py has their rivals.
 """
@@ -16,6 +16,9 @@ from fem.errors import SingularError
 
 Solver = Callable[[Floats], Floats]  # from a right-hand side b to the x with A x = b
 
+_MANY_UNKNOWNS = 40_000  # of a section: from so many on, CHOLMOD repays its import
+_ROUND_OFF = 1e-11  # of a row's diagonal
+
 
 def factorize(matrix: csr_array, is_solid: bool = False) -> Solver:
     """The solver of a symmetric matrix that is positive definite, or nearly: it is not pivoted.
@@ -29,6 +32,8 @@ def factorize(matrix: csr_array, is_solid: bool = False) -> Solver:
         raise SingularError(
             "the model can move freely, or is so slender that round-off spoils the solve"
         )
+    if matrix.shape[0] > _MANY_UNKNOWNS and _is_symmetric(matrix):
+        return cholesky(matrix, dissects=False) or _factors(matrix).solve
     return _factors(matrix).solve
 
 
@@ -48,6 +53,13 @@ def factorize_if_definite(matrix: csr_array, is_solid: bool = False) -> Solver |
     if kept_to_the_diagonal and factors.U.diagonal().min() > 0:
         return factors.solve
     return None
+
+
+def _is_symmetric(matrix: csr_array) -> bool:
+    """Whether it is so but for round-off. Friction, or a pressure that turns, may spoil that."""
+    moves = np.random.default_rng(0).normal(size=matrix.shape[0])
+    gaps = np.abs(matrix @ moves - moves @ matrix)
+    return bool((gaps <= _ROUND_OFF * np.abs(matrix.diagonal())).all())
 
 
 def _factors(matrix: csr_array) -> scipy.sparse.linalg.SuperLU:

@@ -13,7 +13,7 @@ import numpy as np
 from fem.analyses.balance import ForceBalance
 from fem.analyses.convergence import PEAK, Progress, Reading, SolvedLevel, Study
 from fem.analyses.result import Result
-from fem.analyses.static import solve_linear
+from fem.analyses.static import Static, solve_linear
 from fem.arrays import Floats, Y, in_space
 from fem.geometry.outline import Point
 from fem.mesh.cells import WHOLE
@@ -30,7 +30,6 @@ from fem.parts.undercut import (
     read_groove,
 )
 from fem.physics.body import Body
-from fem.physics.forces import nodal_forces
 from fem.physics.kinematics import Solid
 from fem.physics.material import Material
 from fem.physics.model import Model, SlidingSupport
@@ -43,7 +42,7 @@ DEGREES = 20  # the sector's angle
 PICKED_ANGLES = (0.0, 5.0, 10.0, 15.0, 20.0)  # in degrees, from one cut face to the other
 _SMOOTH_TARGET = 5e-3  # the uncertainty wanted of all but the peak
 _CUTS = "cut faces"
-_DRAWN_DEGREE = 3  # of the section on which the middle plane is read and drawn
+_DRAWN_DEGREE = 3  # of the section on which the middle plane is read, and of each load apart
 _OUTSIDE_IN_THE_KERNEL = 100  # mm: the outside diameter is scaled to this, whatever its unit
 
 
@@ -125,12 +124,12 @@ def _level(
     sector = plane.sector
 
     def stress_by_load() -> dict[str, Stress]:
-        assert sector.respond
-        stresses = {}
-        for name, loads in named_loads(part, loading).items():
-            alone = replace(sector, displacement=sector.respond(nodal_forces(sector.body, loads)))
-            stresses[name] = alone.stress_at(_in_the_middle(part.middle))
-        return stresses
+        # The finest solve may have iterated, and each further load would take it as long again.
+        static = Static(sector.body.model, _DRAWN_DEGREE)
+        return {
+            name: static.solve(loads).stress_at(_in_the_middle(part.middle))
+            for name, loads in named_loads(part, loading).items()
+        }
 
     state, readings = read_groove(part, loading.pressure, plane, stress_by_load)
     picked = picked_stresses(part, sector).values()

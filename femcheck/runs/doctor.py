@@ -82,13 +82,15 @@ def _check_dependencies() -> list[Diagnosis]:
         return [_lacking("femcheck", "runs from source, but is not installed", REINSTALL_FEMCHECK)]
     # An optional package is listed as in 'dask; extra == "dask"', and is left out.
     runtime = [line for line in requirements if not re.search(r";.*\bextra\b", line)]
+    if sys.platform == "win32":
+        runtime = [line for line in runtime if not re.search(r"sys_platform != .win32", line)]
     return [_check_dependency(requirement) for requirement in runtime]
 
 
 def _check_dependency(requirement: str) -> Diagnosis:
     """Hold an installed package against its requirement, such as "numpy>=2.0"."""
     name = re.split(r"[^\w.-]", requirement, maxsplit=1)[0]
-    mend = "run: " + pip_command(f'"{requirement}"')
+    mend = "run: " + pip_command(f'"{requirement.partition(";")[0]}"')
     try:
         version = metadata.version(name)
     except metadata.PackageNotFoundError:
