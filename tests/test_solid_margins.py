@@ -161,9 +161,8 @@ def test_a_load_on_a_held_face_is_warned_of():
 
 
 def test_a_case_whose_only_load_factor_is_singular_is_checked_for_yield_at_its_own_loads():
-    pull = [{"on": "right", "x_force": "40 kN"}]  # 400 MPa
-    case = solid(BLOCK, pull, [{"on": "left", "hold": "all"}], y={"load_factor": "first-yield"})
-    case["inputs"]["yield_strength"] = "200 MPa"
+    factor = {"y": {"load_factor": "first-yield"}}
+    case = cantilever(1500, STEEL, readouts=factor, quantities=[{"name": "y", "fe": "y"}])
     result = solve(case)
     assert result.quantities["y"].convergence == "singular"
     assert result.model_checks["yield"].status in ("warning", "failed")

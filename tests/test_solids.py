@@ -16,6 +16,7 @@ from fem.analyses.cholmod import cholesky
 from fem.analyses.held_triangle import held_triangle
 from fem.analyses.static import Static
 from fem.solids.solid import SolidSeed
+from femcheck.runs.preview import preview
 
 E, NU = 200e3, 0.3
 
@@ -369,3 +370,15 @@ def test_a_corner_at_which_a_shear_ends_is_singular_only_for_the_stresses_that_j
     reader = problem.reader_of(Static(problem.model, 3).solve(), problem.model)
     singular = {name: reader.read(x).singular for name, x in problem.read_outs.items()}
     assert singular == {"across": True, "direct": True, "along": False}
+
+
+@pytest.mark.parametrize(("sides", "is_warned_of"), [([], False), (["side"], True)])
+def test_a_fillet_is_between_pressures_only_if_they_act_on_two_surfaces(sides, is_warned_of):
+    outline = [{"at": [0, 0], "edge": "base"}, {"at": [20, 0], "edge": "side"}]
+    outline += [{"at": [20, 10], "edge": "top", "fillet": 3}, [0, 10]]
+    shapes = [{"extrude": {"outline": outline, "to": [0, 0, 10]}}]
+    shapes.append(box([10, 9, 0], [17, 10, 5], face="patch"))
+    loads = [{"on": ["top", "patch", *sides], "pressure": "1 MPa"}]
+    case = solid({"shapes": shapes}, loads, [{"on": "base", "hold": "all"}], s=MIDDLE)
+    warnings = preview(read_drafts([case])[0]).warnings
+    assert any("has no pressure" in warning for warning in warnings) == is_warned_of

@@ -126,8 +126,10 @@ def _fillets_without_pressure(setup: Setup) -> Iterator[str]:
         edges = solid.edges_between([face], pressed)
         smooth = [x for x in edges if abs(x.angles - math.pi).max() < solid.least_corner_turn]
         blended = [x for x in smooth if not x.joins_one_surface]
-        neighbours = {solid.labels[patch] for edge in blended for patch in edge.patches} - {face}
-        if len(neighbours) > 1:
+        own = set(solid.patch_numbers([face]))
+        neighbours = {patch for edge in blended for patch in edge.patches} - own
+        # The two halves of a bore lie on one side of it.
+        if len({frozenset(solid.surface_of([patch])) for patch in neighbours}) > 1:
             yield (
                 f"The fillet {solid.in_words(face)} has no pressure, though the faces on both sides"
                 " of it have. If the fluid reaches it, add it to the load's faces."
