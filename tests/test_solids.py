@@ -230,6 +230,7 @@ SHEAR = [{"on": "patch", "x_force": "1 kN"}]
         (PATCHED, SHEAR, ROLLER, ["shear"] * 4),
         (BLOCK, [{"on": "top", "x_force": "1 kN"}], ROLLER, ["shear"]),
         (BLOCK, [{"on": "top", "y_force": "1 kN"}], ROLLER, []),
+        (BLOCK, [{"on": "top", "x_force": f"{x} kN"} for x in (1, -1)], ROLLER, []),
         (PATCHED, [{"on": "patch", "pressure": "1 MPa"}], ROLLER, []),
         (
             BLOCK | {"shapes": [*BLOCK["shapes"], DRILL], "faces": {"left": [0, 5, 5]}},

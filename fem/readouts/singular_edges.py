@@ -236,13 +236,21 @@ def _shears_into_a_mirror(
         normals = edge.normals[other]
         at_a_mirror = is_square & (_normal_shares(held[other], normals) > 1 - _NO_SHARE)
         at_a_mirror &= _normal_shares(held[loaded], normals) < _NO_SHARE
-        for load in acting.loads[edge.patches[loaded]]:
-            if isinstance(load, Force | Traction):
-                vectors = vector_at(load.vector, edge.points)
-                into_it = np.abs((vectors * normals).sum(axis=1))
-                if (at_a_mirror & (into_it > kink * np.linalg.norm(vectors, axis=-1))).any():
-                    return True
+        for vectors in _net_vectors(acting.loads[edge.patches[loaded]], edge.points):
+            into_it = np.abs((vectors * normals).sum(axis=1))
+            if (at_a_mirror & (into_it > kink * np.linalg.norm(vectors, axis=-1))).any():
+                return True
     return False
+
+
+def _net_vectors(loads: Sequence[BoundaryLoad], points: Floats) -> list[Floats]:
+    """The net force, and the net traction, on each boundary: a skew one is typed as three loads."""
+    sums: dict[tuple[type, str], Floats] = {}
+    for load in loads:
+        if isinstance(load, Force | Traction):
+            key = (type(load), load.boundary)
+            sums[key] = sums.get(key, 0) + vector_at(load.vector, points)
+    return list(sums.values())
 
 
 def _ending_shears(edge: CadEdge, acting: _Acting) -> Iterator[Flags]:

@@ -58,7 +58,7 @@ def a_solid_agrees_with_its_section(trial):
         if found.section == found.solid == "converged":
             terms = [other.value(own).times(factor) for own, factor in factors.items()]
             found = _compared(trial, name, Value(*map(sum, zip(*terms, strict=True))), found)
-        elif not (found.solid == "singular" and _has_a_bond_on_its_flat_sides(trial)):
+        elif not (found.solid == "singular" and _solid_is_stricter(trial, found, other)):
             trial.require(
                 {found.section, found.solid} != {"singular", "converged"},
                 f"{name} is {found.section} in the section, and {found.solid} in the solid",
@@ -66,9 +66,16 @@ def a_solid_agrees_with_its_section(trial):
         trial.comparisons.append(found)
 
 
-def _has_a_bond_on_its_flat_sides(trial):
-    """Plane stress cannot show that a bond ends there. Only a Poisson's ratio of 0 spares it."""
-    return trial.part.kind == "plane-stress" and len(trial.case["section"]) > 1
+def _solid_is_stricter(trial, found, of_solid):
+    """Whether the solid may call a peak singular that has a value in the section.
+
+    Plane stress cannot show that a bond ends on the flat sides. And where a shear runs into a
+    mirror, stress grows only as a logarithm: a section's peak counts unless it lies there.
+    """
+    if found.kind not in ("stress, peak", "first-yield"):
+        return False
+    has_an_ending_bond = trial.part.kind == "plane-stress" and len(trial.case["section"]) > 1
+    return has_an_ending_bond or any("takes a shear" in x for x in of_solid.record.warnings)
 
 
 def _compared(trial, name, of_solid, found):
