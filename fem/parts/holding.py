@@ -130,6 +130,7 @@ def clamps(problem: Problem, combine: Combine) -> Iterator[Clamp]:
         overall = {name: x for name, x in readings.items() if name == GREATEST_DISPLACEMENT}
         return {**combine(readings), **overall}
 
+    found: list[Clamp] = []
     with one_thread():
         held = quantities(problem.model)
         for edge, freed_models in trials:
@@ -139,8 +140,12 @@ def clamps(problem: Problem, combine: Combine) -> Iterator[Clamp]:
                 except (ModelError, UnsettledError):  # nothing else keeps the part from turning
                     continue
                 if moved := _most_moved(held, free):
-                    yield Clamp(edge, moved, held[moved].value, free[moved].value)
+                    found.append(Clamp(edge, moved, held[moved].value, free[moved].value))
                 break
+    # One name may stand for several seats, which a message could not tell apart.
+    found.sort(key=lambda clamp: abs(clamp.free - clamp.held) / (abs(clamp.held) or math.inf))
+    worst = {clamp.edge: clamp for clamp in found}
+    yield from (worst.pop(trial.edge) for trial in trials if trial.edge in worst)
 
 
 class _FreedEdge(NamedTuple):
