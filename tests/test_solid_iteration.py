@@ -56,3 +56,10 @@ def test_a_study_whose_iteration_stalls_factorizes_or_ends_at_the_degree_before(
     moves = outcome.study.estimates["moves"]
     assert (len(moves.history), outcome.finest.results[0].space.degree) == (3, 4)
     assert moves.status != "converged"
+
+
+def test_an_iteration_that_leaves_the_loads_out_of_balance_is_followed_up(monkeypatch):
+    monkeypatch.setattr(solid_limits, "_QUICK_TO_FACTORIZE", 0)
+    monkeypatch.setattr(two_degrees, "_ACCURACY", 0.01)
+    result = solve_linear(problem_of(PULL, [{"on": "left", "hold": "all"}]).model, 4)
+    assert result.balance.reaction == approx(-1000, rel=1e-5)

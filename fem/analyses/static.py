@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -25,6 +26,7 @@ from fem.physics.model import LINEAR, BendingMoment, Load, Model, Moment, Suppor
 # Of the forces that impose displacements: the load that counts if the part follows them freely,
 # and its reactions are round-off alone.
 _LEAST_IMPOSED_LOAD = 1e-6
+_LOOSE_BALANCE = 2e-5  # of the loads: an iteration that leaves more is followed by a second solve
 _DEGREES_DOWN = 2  # from a solid that is solved by iteration, to the model that helps it
 
 
@@ -71,6 +73,9 @@ class Static:
         self._constraints, self.floating = restrain(body, model.supports)
         free = self._constraints.free
         self._onto_free = free.T.tocsr()  # from forces on the skeleton to those on the unknowns
+        space = body.space
+        is_quick = is_quick_to_factorize(len(space.cells), space.degree)
+        self._iterates = space.mesh.is_solid and not is_quick
         self._solve = self._solver()
 
     def matrix(self) -> csr_array:
@@ -102,17 +107,27 @@ class Static:
 
     def under(self, forces: Floats, loads: Iterable[Load] = ()) -> Result:
         """The result under forces [node, component]. Of the `loads`, only temperatures are read."""
-        free = self._constraints.free
-        imposed = self._constraints.imposed
+        loads = list(loads)
+        result = self._solved_from(self._constraints.imposed, forces, loads)
+        balances = (*result.balances.forces, *result.balances.moments)
+        if self._iterates and max(x.imbalance for x in balances) > _LOOSE_BALANCE:
+            moves = result.displacement[: self.body.space.skeleton].ravel()
+            result = self._solved_from(moves, forces, loads)
+        result.check_balance()
+        return result
+
+    def _solved_from(self, start: Floats, forces: Floats, loads: Iterable[Load]) -> Result:
+        """The result, by one solve from displacements of the skeleton that meet the supports."""
         on_skeleton = self._stiffness.condense(forces)
-        imposing = self._stiffness.times(imposed)
-        moves = imposed + free @ self._solve(self._onto_free @ (on_skeleton - imposing))
+        lacking = self._onto_free @ (on_skeleton - self._stiffness.times(start))
+        moves = start + self._constraints.free @ self._solve(lacking)
+        imposing = self._imposing
         unbalanced = self._stiffness.times(moves) - on_skeleton
         reactions = np.where(self._constraints.is_unheld, 0.0, unbalanced)
         imposed_load = 0.0
         if imposing.any():
             imposed_load = np.abs(reactions).sum() + _LEAST_IMPOSED_LOAD * np.abs(imposing).sum()
-        result = Result(
+        return Result(
             body=self.body,
             displacement=self._stiffness.expand(moves, forces),
             forces=forces,
@@ -122,13 +137,16 @@ class Static:
             other_loads=float(imposed_load),
             respond=self._respond,
         )
-        result.check_balance()
-        return result
+
+    @cached_property
+    def _imposing(self) -> Floats:
+        """The forces that give the supports their displacements, while all else stays still."""
+        return self._stiffness.times(self._constraints.imposed)
 
     def _solver(self) -> Solver:
         """The factors of the stiffness; or for a large solid, an iteration."""
         space = self.body.space
-        if not space.mesh.is_solid or is_quick_to_factorize(len(space.cells), space.degree):
+        if not self._iterates:
             return factorize(self.matrix(), space.mesh.is_solid)
         rough = Static(self.model, space.degree - _DEGREES_DOWN)
         fine = Level(space, self._constraints.free)

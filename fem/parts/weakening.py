@@ -36,7 +36,7 @@ def require_affordable(model: Model) -> None:
     """Raise a SolveError for a solid that is too large to solve with large displacements."""
     mesh = model.mesh
     if mesh.is_solid and COMPONENTS * Space(mesh, FIRST_DEGREE).size > _MOST_SOLID_UNKNOWNS:
-        raise SolveError("the mesh is too large to try them on")
+        raise SolveError("the solve would pass the limit on unknowns")
 
 
 def rankine_share(level: LoadLevel, negligible: float) -> float:
@@ -61,7 +61,7 @@ def share_reached(level: LoadLevel, up_to: float) -> float | None:
     `MOST_UNKNOWNS` raises a SolveError.
     """
     if level.state.result.unknowns > MOST_UNKNOWNS:
-        raise SolveError("the mesh is too large to try them on")
+        raise SolveError("the solve would pass the limit on unknowns")
     require_affordable(level.state.model)
     end = _follow_path(level, up_to)
     if end.is_stable or end.peak is not None:

@@ -162,7 +162,7 @@ def _check_values(subject: CheckedModel, levels: Sequence[LoadLevel], tolerance:
     is_solid = levels[0].state.model.mesh.is_solid  # which is tried on a mesh of its own
     try:
         if levels[0].state.result.unknowns > MOST_UNKNOWNS and not is_solid:
-            raise SolveError("the mesh is too large to try them on")
+            raise SolveError("the solve would pass the limit on unknowns")
         changes = subject.large_displacement_changes()
     except SolveError as error:
         return _untried(screen, tolerance, error, subject.buckling_quantities)

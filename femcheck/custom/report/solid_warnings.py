@@ -100,7 +100,8 @@ def _parts_of_round_faces(setup: Setup) -> Iterator[str]:
     loads = [
         x for x in setup.loads if isinstance(x, BoundaryLoad) and not isinstance(x, BearingForce)
     ]
-    used = [acting.boundary for acting in (*loads, *setup.supports, *setup.heat)]
+    supports = [x for x in setup.supports if not isinstance(x, LineSupport)]
+    used = [acting.boundary for acting in (*loads, *supports, *setup.heat)]
     used += [x.edge for x in setup.read_outs.values() if isinstance(x, PeakStress | WorstLine)]
     for boundary in dict.fromkeys(used):
         patches = solid.patch_numbers(setup.edges_of(boundary))
