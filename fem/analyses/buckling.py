@@ -81,6 +81,7 @@ class Buckling:
     The factor multiplies `prestress`. The stress of the `fixed` loads stays as it is. The modes
     have the elements of the prestress, or those of another `degree` on the same mesh. A search that
     goes beyond any real load gives its `highest_real_factor`, lest every stress seem to crush.
+    `expected` is the factor of a lower degree, if one is known.
     """
 
     def __init__(
@@ -90,10 +91,12 @@ class Buckling:
         fixed: Prestress | None = None,
         degree: int | None = None,
         highest_real_factor: float | None = None,
+        expected: float | None = None,
     ) -> None:
         model = prestress.model
         model.require_kinematics("a buckling analysis", Solid, *SECTIONS)
         self._below = below
+        self._expected = expected
         self._model = model
         self._body = Body(model, Space(model.mesh, degree)) if degree else prestress.result.body
         self._ties = prestress.ties()
@@ -204,7 +207,7 @@ class Buckling:
         Under a torque, the shape is the larger of the mode's cosine and sine parts.
         """
         if not (waves and any(has_torque(load_set.stress) for load_set in self._load_sets)):
-            return least_factor(matrices, allowed, below)
+            return least_factor(matrices, allowed, below, self._expected)
 
         body = self._body_with(waves)
         coupled = []

@@ -111,7 +111,7 @@ def allowed_motions(body: Body, conditions: Conditions, ties: Ties | None) -> Al
 
 
 def least_factor(
-    matrices: BucklingMatrices, allowed: AllowedMotions, below: float
+    matrices: BucklingMatrices, allowed: AllowedMotions, below: float, expected: float | None = None
 ) -> Eigenpair | None:
     """The least factor with its mode; None if it lies above `below`.
 
@@ -119,11 +119,12 @@ def least_factor(
     iteration finds it: the worst mode u at one factor gives the lower one −uᵀ (K + G₀) u / uᵀ G u,
     until none does.
 
-    It raises an UnsettledError if the search does not converge.
+    A factor that is `expected` only shortens a solid's search. It raises an UnsettledError if the
+    search does not converge.
     """
     stiffness, geometric, fixed = matrices
     if fixed is None:
-        return _least_singular(stiffness, geometric, allowed, below)
+        return _least_singular(stiffness, geometric, allowed, below, expected)
     if under_fixed_loads := _least_singular(stiffness, fixed, allowed, 1.0):
         return Eigenpair(0.0, under_fixed_loads.shape)
 
@@ -146,7 +147,11 @@ def least_factor(
 
 
 def _least_singular(
-    stiffness: csr_array, geometric: csr_array, allowed: AllowedMotions, below: float
+    stiffness: csr_array,
+    geometric: csr_array,
+    allowed: AllowedMotions,
+    below: float,
+    expected: float | None = None,
 ) -> Eigenpair | None:
     """The least λ under `below` at which K + λ G is singular, with its mode.
 
@@ -165,7 +170,11 @@ def _least_singular(
 
     shift = 0.0
     solve = None
-    if not _works_on_rigid_motions(geometric, allowed):
+    can_shift = not _works_on_rigid_motions(geometric, allowed)
+    if can_shift and expected and allowed.is_solid:
+        shift = _SHIFT_OF_ESTIMATE * min(expected, below)
+        solve = definite_solver(shift)
+    if can_shift and not solve:
         if definite_solver(below):
             return None
         shift = below / _SHIFT_DIVISOR  # a shift near the answer makes it stand out

@@ -204,7 +204,9 @@ def _buckling_factor(
         modulus = min(material.youngs_modulus for material in model.materials.values())
         below = _GREATEST_STRAIN * modulus / (reader.typical_stress or 1)
         harmonics = harmonics_for(model)
-    modes = Buckling(Prestress(scaled.model, reader.result), below, fixed).lowest(harmonics)
+    expected = earlier.reading.value if earlier else None
+    prestress = Prestress(scaled.model, reader.result)
+    modes = Buckling(prestress, below, fixed, expected=expected).lowest(harmonics)
     if not modes:
         cause = "the part is stocky, or in tension"
         if mirrors_of(model):
