@@ -18,7 +18,7 @@ from solids import cross_bore_problem
 from timing import seconds
 
 from fem.analyses.cholmod import cholesky
-from fem.analyses.factorization import factorize
+from fem.analyses.factorization import superlu_factors
 from fem.analyses.static import Static
 from fem.blas_threads import one_thread
 from fem.parts.undercut import model_of
@@ -49,14 +49,14 @@ def by_pardiso(matrix: csr_array) -> None:
 
 
 OF_SECTIONS: Rivals = {
-    "SuperLU": factorize,
+    "SuperLU": superlu_factors,
     "banded": by_band,
     "CHOLMOD": cholesky,
     "QDLDL": by_qdldl,
 }
 OF_SOLIDS: Rivals = {
     "CHOLMOD": cholesky,
-    "SuperLU": factorize,
+    "SuperLU": superlu_factors,
     "QDLDL": by_qdldl,
     "PARDISO": by_pardiso,
 }

@@ -33,8 +33,8 @@ def factorize(matrix: csr_array, is_solid: bool = False) -> Solver:
             "the model can move freely, or is so slender that round-off spoils the solve"
         )
     if matrix.shape[0] > _MANY_UNKNOWNS and _is_symmetric(matrix):
-        return cholesky(matrix, dissects=False) or _factors(matrix).solve
-    return _factors(matrix).solve
+        return cholesky(matrix, dissects=False) or superlu_factors(matrix).solve
+    return superlu_factors(matrix).solve
 
 
 def factorize_if_definite(matrix: csr_array, is_solid: bool = False) -> Solver | None:
@@ -46,7 +46,7 @@ def factorize_if_definite(matrix: csr_array, is_solid: bool = False) -> Solver |
     if is_solid:
         return cholesky(matrix)
     try:
-        factors = _factors(matrix)
+        factors = superlu_factors(matrix)
     except SingularError:
         return None
     kept_to_the_diagonal = np.array_equal(factors.perm_r, factors.perm_c)
@@ -62,7 +62,7 @@ def _is_symmetric(matrix: csr_array) -> bool:
     return bool((gaps <= _ROUND_OFF * np.abs(matrix.diagonal())).all())
 
 
-def _factors(matrix: csr_array) -> scipy.sparse.linalg.SuperLU:
+def superlu_factors(matrix: csr_array) -> scipy.sparse.linalg.SuperLU:
     """The LU factors, with pivots from the diagonal, in the order of minimum degree."""
     # OpenBLAS takes its buffer at its first call, and waits for ever if SuperLU has left no room.
     scipy.linalg.blas.dtrsv(np.ones((1, 1)), np.ones(1))
