@@ -23,7 +23,7 @@ from femcheck.cases.case_references import read_references, reference_tables
 from femcheck.cases.catalogue.search import Catalogue
 from femcheck.cases.check import Check, Checks, DeclarationContext, find_check
 from femcheck.cases.draft import Draft, Method, TypedValue
-from femcheck.cases.inputs import Habits, Input, Inputs, known_keys, plain_key
+from femcheck.cases.inputs import Habits, Input, Inputs, hyphenated, known_keys, plain_key
 from femcheck.cases.materials import MATERIAL_KEYS, explaining_missing_properties
 from femcheck.cases.methods import handbook
 from femcheck.cases.settings import FROM_A_METHOD, PROVENANCE, REQUIRED_SAFETY_FACTOR, SETTINGS
@@ -37,7 +37,7 @@ TEXT_LIMIT = 500  # characters, in any one value or setting
 
 _TEXT_SETTINGS = ("name", "title", *PROVENANCE)
 _OUTPUT_SETTINGS = {key: SETTINGS[key] for key in ("units", "tolerance")}
-_TABLES_OF_EVERY_CASE = ("inputs", "references")
+_TABLES_OF_EVERY_CASE = ("inputs", "references", "correction")
 _MOST_FAULTS_TOLD = 5  # of the inputs, in one message
 
 # How a custom case means units that can be read in two ways. `Habits` explains the three.
@@ -66,6 +66,7 @@ class Case:
     references: list[tuple[str, float, str]]  # quantity, value, source
     doubted_columns: tuple[str, ...] = ()  # of its row: they look like inputs that it lacks
     is_from_the_handbook: bool = False
+    correction: object = None  # its table [correction], as typed; `runs/loading.py` applies it
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,8 @@ def validate(draft: Draft, checks: Checks, hand_only: bool = False) -> Case:
     """Make a draft ready to run, or raise an InputError that starts with the draft's place."""
     try:
         return _by_the_reading_that_fits(
-            draft, lambda reading: _validate(draft, _sort_out(draft, checks, reading), hand_only)
+            draft,
+            lambda reading: validate_sorted(draft, _sort_out(draft, checks, reading), hand_only),
         )
     except InputError as error:
         # The input that is missing may stand under a misspelt heading.
@@ -109,6 +111,9 @@ def declare_method(
 
     The case's choices decide which parts of the method count. None stands for a mere listing.
     """
+    named = hyphenated(method.content.get("check", "custom"))
+    if named != "custom":  # a built-in check, to which the method adds only a correction
+        return checks[named]
     blank = checks["custom"]
     context = DeclarationContext(
         habits=Habits(method.mark, reading), method=method, case_inputs=case_inputs
@@ -162,6 +167,8 @@ def _sort_out(draft: Draft, checks: Checks, reading: UnitReading) -> SortedCase:
     check = _declared_by(check, settings, draft.attachments, context)
     if method:
         inherited = {key: method.content[key] for key in FROM_A_METHOD if key in method.content}
+        if "correction" in inherited and "correction" in settings:
+            raise InputError(f"correction: the method {method.name} has one already; keep one")
         settings = inherited | settings
 
     declared = {spec.key: spec for spec in check.inputs}
@@ -276,7 +283,8 @@ def _handed_down(
     return handed
 
 
-def _validate(draft: Draft, typed: SortedCase, hand_only: bool) -> Case:
+def validate_sorted(draft: Draft, typed: SortedCase, hand_only: bool) -> Case:
+    """The second stage alone, for many cases that differ only in their numbers."""
     texts = {key: _read_text_setting(key, typed.settings.get(key)) for key in _TEXT_SETTINGS}
     inputs = _read_values(
         typed.declared,
@@ -316,6 +324,7 @@ def _validate(draft: Draft, typed: SortedCase, hand_only: bool) -> Case:
         references=references,
         doubted_columns=tuple(draft.doubted_columns),
         is_from_the_handbook=bool(draft.method and draft.method.is_from_the_handbook),
+        correction=typed.settings.get("correction"),
     )
 
 

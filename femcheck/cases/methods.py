@@ -74,6 +74,8 @@ def _read_method_file(name: str, folder: Path, checks: Checks, chain: tuple[str,
     check = str(method.content.get("check", ""))
     if hyphenated(check) == "custom":
         return replace(method, attachments=read_attachments(method.content, path.parent))
+    if hyphenated(check) in checks and "correction" in method.content:
+        return replace(method, values={})  # the check has its own rules for what is left out
     base = find_method(check, path.parent, checks, (*chain, real_path))
     if base is None:
         raise InputError(f"has check = {quote(check)}, and a method must be a custom case")
@@ -108,8 +110,10 @@ def _built_on(method: Method, base: Method) -> Method:
 
     The formula and the model are the base's. The method gives only values and settings.
     """
-    if stray_keys := method.content.keys() - {"check", "inputs", "references", *SETTINGS}:
+    if stray_keys := method.content.keys() - {"inputs", "references", "correction", *SETTINGS}:
         raise InputError(f"{min(stray_keys)} belongs in {base.name}, the method that it names")
+    if "correction" in method.content.keys() & base.content.keys():
+        raise InputError(f"correction: the method {base.name} has one already; keep one")
     fixed_values = {
         key_among(key, base.values): value._replace(is_fixed=True)
         for key, value in method.values.items()

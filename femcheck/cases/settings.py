@@ -22,7 +22,7 @@ SETTINGS = {
     )
 }
 # The settings that a case takes from the method file that it names, unless it has its own.
-FROM_A_METHOD = ("title", "tolerance", REQUIRED_SAFETY_FACTOR.key)
+FROM_A_METHOD = ("title", "tolerance", REQUIRED_SAFETY_FACTOR.key, "correction")
 
 
 def required_safety_factor(inputs: Inputs) -> float | None:
