@@ -6,6 +6,7 @@ weak (the margin of safety). A governing quantity is one that counts toward the 
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from compare.record import CaseResult, Quantity, Sweep, Varied
 from compare.verdicts import LEAST_SAFE_FIRST, USABLE_CONVERGENCE
@@ -74,6 +75,87 @@ def least_margin(result: CaseResult) -> float:
     if least >= 0 and (is_unfit or is_unsolved):
         return math.inf
     return least
+
+
+class GoverningMargin(NamedTuple):
+    """The least of a case's margins by one side."""
+
+    name: str  # of its row in the table of margins
+    value: float
+    is_by_fe: bool  # false where the row has only a hand value
+
+
+def least_by_hand(result: CaseResult) -> GoverningMargin | None:
+    """Find the least margin by hand; None if the hand calculation gives none."""
+    rows = [
+        GoverningMargin(name, margin.hand, is_by_fe=False)
+        for name, margin in result.margins.items()
+        if margin.hand is not None
+    ]
+    return min(rows, key=lambda row: row.value, default=None)
+
+
+def least_by_fe(result: CaseResult) -> GoverningMargin | None:
+    """Find the least margin by FE, with the FE uncertainty taken off; None if FE gives none.
+
+    A row on which FE says nothing counts with its hand value. Where `doubt_about_fe` has a doubt,
+    the result can warn but cannot reassure, and only FE's own rows count.
+    """
+    rows = []
+    for name, margin in result.margins.items():
+        if margin.fe is not None:
+            # A demand that is higher by this share costs a little less than a capacity that is
+            # lower by it, so the capacity's rule serves both.
+            reserve = (1 + margin.fe) * (1 - _relative_uncertainty(result, name))
+            rows.append(GoverningMargin(name, reserve - 1, is_by_fe=True))
+    if rows and not doubt_about_fe(result):
+        for name, margin in result.margins.items():
+            if margin.fe is None and margin.hand is not None:
+                rows.append(GoverningMargin(name, margin.hand, is_by_fe=False))
+    return min(rows, key=lambda row: row.value, default=None)
+
+
+def doubt_about_fe(result: CaseResult) -> str:
+    """Say why a case's FE margins cannot vouch for its part; "" if they can."""
+    if result.fe_model is None:
+        return "FE found no equilibrium"
+    for name, check in result.model_checks.items():
+        if check.status == "failed":
+            check_name = name.replace("_", " ")
+            return f"the model fails its check of {check_name}: {check.message.rstrip('.')}"
+    for name in result.margins:
+        for key, quantity in _quantities_behind(result, name).items():
+            if quantity.convergence == "single-mesh":
+                return f"{key} is from a single mesh, so its uncertainty is not known"
+            if quantity.convergence not in (None, "converged"):
+                return f"the FE value of {key} is {quantity.convergence}"
+    return ""
+
+
+def _quantities_behind(result: CaseResult, margin_name: str) -> dict[str, Quantity]:
+    """The quantity that a margin is named for or else, by key, all that it may rest on."""
+    for key in (margin_name, margin_name.removesuffix("_fracture")):
+        if key in result.quantities:
+            return {key: result.quantities[key]}
+    margin = result.margins[margin_name]
+    is_of_the_part = margin_name.startswith("part: ")
+    candidates = {}
+    for key, quantity in result.quantities.items():
+        # A row with a hand value is of a quantity that has one too.
+        may_be_its_own = not is_of_the_part and None not in (margin.hand, quantity.hand)
+        if quantity.governs or key in result.margins or may_be_its_own:
+            candidates[key] = quantity
+    return candidates
+
+
+def _relative_uncertainty(result: CaseResult, margin_name: str) -> float:
+    """The largest FE uncertainty, over its value, of the quantities that a margin may rest on."""
+    shares = [
+        quantity.fe_uncertainty / abs(quantity.fe)
+        for quantity in _quantities_behind(result, margin_name).values()
+        if quantity.fe and quantity.fe_uncertainty and abs(quantity.fe) > quantity.fe_uncertainty
+    ]
+    return max(shares, default=0.0)
 
 
 def worst_first(results: Sequence[CaseResult]) -> list[int]:

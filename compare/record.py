@@ -460,6 +460,53 @@ class Sweep(Frozen):
     """The share of the error's variance that the inputs' separate effects explain."""
 
 
+class SizingTrial(Frozen):
+    """One value that a sizing has tried, and the least margin there."""
+
+    value: float
+    outcome: Literal["holds", "short", "unusable", "impossible"]
+    """Whether the wanted margin holds, or falls short; or why that cannot be told."""
+    margin: float | None = None
+    """The least margin, with the FE uncertainty taken off, at the worst corner that was solved."""
+    governs: str = ""
+    """The name of that margin."""
+    description: str = ""
+    """That margin in words."""
+    cause: str = ""
+    """Why the values of the solve cannot be relied on, or why there is no such part."""
+
+
+class Sizing(Frozen):
+    """The value of one input at which the least margin of safety is the wanted one."""
+
+    key: str
+    unit: str
+    fe: float | None
+    """The value by FE, on the safe side. It has been solved. Null if there is no one answer."""
+    hand: float | None
+    """The value by hand, on the safe side. Null if either side has no one answer."""
+    wanted_margin: float = 0.0
+    searched: tuple[float, float] | None = None
+    """The lowest and the highest value that were allowed."""
+    step: float | None = None
+    """Both values are whole multiples of this."""
+    safe_side: Literal["above", "below"] | None = None
+    """The side of the FE value on which the margin holds."""
+    at_fe: SizingTrial | None = None
+    """The least margin by FE at the FE value, and which margin that is."""
+    at_hand: SizingTrial | None = None
+    """The least margin by hand at the hand value, and which margin that is."""
+    corner: dict[str, str] = {}
+    """The value, with its unit, of each toleranced input in the worst part of that size."""
+    trials: list[SizingTrial] = []
+    """The values that FE has tried, from the lowest up."""
+    solves: int = 0
+    """How many FE solves the search took, those of tolerance corners included."""
+    message: str | None = None
+    """Why there is no answer."""
+    notes: list[str] = []
+
+
 class Results(Frozen):
     """The results of a run, in the order of its cases. Index it by position or by name."""
 
@@ -467,6 +514,7 @@ class Results(Frozen):
     generator: str = "femcheck"
     results: list[CaseResult] = Field(default_factory=list)
     sweep: Sweep | None = None
+    sizing: Sizing | None = None
 
     def __len__(self) -> int:
         return len(self.results)

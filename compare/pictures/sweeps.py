@@ -1,22 +1,32 @@
-"""Draws the figure of a sweep, which runs one case over ranges of its inputs.
+"""Draws the figure of a sweep, which runs one case over ranges of its inputs, and of a sizing.
 
 One varied number gives curves of the hand calculation's error against it. Anything else gives a map
 of the verdicts, over the one or two inputs that move the error most. A governing quantity is one
 that counts toward a case's verdict. A sampled sweep has scattered points in place of a full grid.
+If the cases have margins of safety, the least by each side is plotted below.
 """
 
+import io
 import math
 import textwrap
 from collections import defaultdict
-from typing import Any
+from typing import Any, Literal
 
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
+from PIL import Image
 
-from compare.pictures.canvas import canvas, to_png
+from compare.pictures.canvas import DPI, canvas, to_png
 from compare.pictures.plots import draw_plot
-from compare.ranking import by_effect, least_safe_error, worst_first
+from compare.ranking import (
+    by_effect,
+    doubt_about_fe,
+    least_by_fe,
+    least_by_hand,
+    least_safe_error,
+    worst_first,
+)
 from compare.record import (
     CaseResult,
     Column,
@@ -57,11 +67,103 @@ def sweep_figures(results: Results) -> list[Figure]:
     sweep = results.sweep
     if sweep is None or sweep.worst is None:
         return []
+    figures = [*_error_figures(results, sweep, sweep.worst), *_margin_figures(results, sweep)]
+    if len(figures) < 2:
+        return figures
+    error, margins = figures
+    title = f"{error.title}, and the least margin"
+    caption = f"{error.caption} {margins.caption}".strip()
+    return [Figure(title, caption, _one_above_the_other(error.png, margins.png))]
+
+
+def sizing_figures(results: Results) -> list[Figure]:
+    """Draw the least margin at each value that a sizing tried. The list is empty for other runs."""
+    sizing = results.sizing
+    if sizing is None:
+        return []
+    points = [(trial.value, trial.margin) for trial in sizing.trials if trial.margin is not None]
+    if len(points) < 2:
+        return []
+    sizes = {"size by FE": sizing.fe, "size by hand": sizing.hand}
+    plot = Plot(
+        title=f"The least margin against {sizing.key}",
+        topic="comparison",
+        x=Column(label=sizing.key, unit=sizing.unit),
+        y=Column(label="least margin"),
+        series=[_series("by FE, less its uncertainty", points, "points")],
+        levels={"wanted margin": sizing.wanted_margin},
+        marks={label: value for label, value in sizes.items() if value is not None},
+    )
+    return [Figure(plot.title, "", draw_plot(plot))]
+
+
+def _margin_figures(results: Results, sweep: Sweep) -> list[Figure]:
+    """Plot each case's least margin by each side, against the number that takes most values."""
+    numeric = [varied for varied in sweep.varied if _is_numeric(varied)]
+    if not numeric:
+        return []
+    varied = max(numeric, key=lambda varied: len(set(varied.values)))
+    by_fe = []
+    by_hand = []
+    doubted_count = 0
+    for x, result in zip(varied.values, results, strict=True):
+        if least := least_by_hand(result):
+            by_hand.append((float(x), least.value))
+        least = least_by_fe(result)
+        if least and (least.value < 0 or not doubt_about_fe(result)):
+            by_fe.append((float(x), least.value))
+        elif result.fe_model and result.margins:
+            doubted_count += 1
+    # A line would join cases that differ in other inputs, or bridge one that is left out.
+    is_one_curve = len(sweep.varied) == 1
+    series = [
+        _series(label, points, "marked" if is_one_curve and not gap_count else "points")
+        for label, points, gap_count in (
+            ("by FE, less its uncertainty", by_fe, doubted_count),
+            ("by hand", by_hand, 0),
+        )
+        if points
+    ]
+    if not series:
+        return []
+    plot = Plot(
+        title=f"The least margin against {varied.key}",
+        topic="comparison",
+        x=Column(label=varied.key, unit=varied.unit),
+        y=Column(label="least margin of safety"),
+        series=series,
+        levels={"no margin": 0.0},
+    )
+    sentences = [] if is_one_curve else ["Each margin is that of one case."]
+    if doubted_count:
+        sentences.append(f"FE has no margin that can be relied on in {doubted_count:,} case(s).")
+    return [Figure(plot.title, " ".join(sentences), draw_plot(plot))]
+
+
+def _series(
+    label: str, points: list[tuple[float, float]], style: Literal["marked", "points"]
+) -> Series:
+    ordered = sorted(points)
+    return Series(label=label, x=[x for x, _ in ordered], y=[y for _, y in ordered], style=style)
+
+
+def _one_above_the_other(upper_png: bytes, lower_png: bytes) -> bytes:
+    """Join two figures of the same width, pixel for pixel, as a sweep has one file of its plot."""
+    upper = Image.open(io.BytesIO(upper_png)).convert("RGB")
+    lower = Image.open(io.BytesIO(lower_png)).convert("RGB")
+    with canvas(height_inches=(upper.height + lower.height) / DPI) as figure:
+        figure.figimage(upper, yo=lower.height, origin="upper")
+        figure.figimage(lower, origin="upper")
+        return to_png(figure)
+
+
+def _error_figures(results: Results, sweep: Sweep, worst: int) -> list[Figure]:
+    """Draw the error as curves, or the verdicts as a map. `worst` is the worst case's position."""
     strongest = by_effect(sweep)[:2]
     shown = [varied for varied in sweep.varied if varied in strongest]
-    scope = results[sweep.worst].verdict_scope
+    scope = results[worst].verdict_scope
     if len(shown) == 1 and _is_numeric(shown[0]):
-        plot = _curves(results, results[sweep.worst], shown[0])
+        plot = _curves(results, results[worst], shown[0])
         return [Figure(plot.title, scope, draw_plot(plot))] if plot.series else []
     caption = f"{_map_caption(sweep, shown)} {scope}".strip()
     return [Figure("Where the formula is safe", caption, _draw_map(results, sweep, shown, scope))]
@@ -98,12 +200,7 @@ def _curves(results: Results, worst: CaseResult, varied: Varied) -> Plot:
                 y = quantity.hand if quantity.unit == unit else None
             if quantity.governs and y is not None:
                 points[key].append((float(x), y))
-    series = []
-    for key, curve in points.items():
-        curve.sort()
-        series.append(
-            Series(label=key, x=[x for x, _ in curve], y=[y for _, y in curve], style="marked")
-        )
+    series = [_series(key, curve, "marked") for key, curve in points.items()]
     if has_fe:
         title = f"The error against {varied.key}"
         y_axis = Column(label="(hand − FE) / FE", unit="%")

@@ -29,8 +29,12 @@ def results_html(results: Results) -> str:
     """Give a run as HTML: its one case in full, or else a summary with a row for each case."""
     from compare.ranking import MOST_CASES_IN_FULL
     from compare.report.html import to_fragment
+    from compare.report.sizing import sizing_blocks
     from compare.report.summary import summary_blocks
 
+    if results.sizing:
+        answer = to_fragment(sizing_blocks(results))
+        return answer if results.sizing.message else answer + case_html(results[0])
     if len(results) == 1:
         return case_html(results[0])
     return to_fragment(summary_blocks(results, most_rows=MOST_CASES_IN_FULL))

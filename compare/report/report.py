@@ -7,11 +7,12 @@ from collections.abc import Callable
 
 from compare.benchmarks import Verification
 from compare.pictures.fields import draw_pictures
-from compare.pictures.sweeps import sweep_figures
+from compare.pictures.sweeps import sizing_figures, sweep_figures
 from compare.ranking import MOST_CASES_IN_FULL, worst_few
 from compare.record import CaseResult, Picture, Results
 from compare.report import parts
 from compare.report.chapter import chapter
+from compare.report.sizing import sizing_blocks
 from compare.report.summary import summary_blocks
 from compare.report.sweep import sweep_blocks
 from compare.report.verification import verification_blocks
@@ -43,7 +44,14 @@ def build_report(results: Results, read_field: ReadField) -> Document:
     """Build the validation report of a run. A single case gets no summary and no contents."""
     chosen = in_full(results)
     blocks: list[Block]
-    if len(results) == len(chosen) == 1 and not results.sweep:  # its first page is the answer
+    if results.sizing:
+        blocks = [
+            Heading(f"Sizing of {results.sizing.key}", 1),
+            *sizing_blocks(results),
+            *sizing_figures(results),
+            *(block for block in _chapters(chosen, read_field) if not isinstance(block, Contents)),
+        ]
+    elif len(results) == len(chosen) == 1 and not results.sweep:  # its first page is the answer
         blocks = [
             block for block in _chapters(chosen, read_field) if not isinstance(block, Contents)
         ]

@@ -15,7 +15,7 @@ from typing import Any
 
 from compare.files.output import CSV_START, XLSX_MARK
 from compare.ranking import deciding, least_margin
-from compare.record import CaseResult, Results, TableCell
+from compare.record import CaseResult, Results, Sizing, TableCell
 from compare.text.distinct import DistinctNames
 from compare.text.document import printable
 from compare.verdicts import USABLE_CONVERGENCE
@@ -82,6 +82,8 @@ def result_rows(results: Results) -> list[list[Value]]:
         for varied in results.sweep.varied:
             for case_row, value in zip(case_rows, varied.values, strict=True):
                 case_row.inputs.setdefault(_heading(varied.key, varied.unit), value)
+    if results.sizing:
+        case_rows[0].summary |= _sizing_cells(results.sizing)
     _add_other_columns(case_rows, results)
     headings = _all_headings(case_rows)
     rows: list[list[Value]] = [list(headings)]
@@ -141,6 +143,14 @@ def _summary_cells(result: CaseResult) -> CellsByHeading:
     if result.required_safety_factor is not None:
         cells["required_safety_factor"] = result.required_safety_factor
     return cells
+
+
+def _sizing_cells(sizing: Sizing) -> CellsByHeading:
+    return {
+        "wanted_margin": sizing.wanted_margin,
+        _heading(f"{sizing.key} sized by fe", sizing.unit): sizing.fe,
+        _heading(f"{sizing.key} sized by hand", sizing.unit): sizing.hand,
+    }
 
 
 def _input_cells(result: CaseResult) -> CellsByHeading:

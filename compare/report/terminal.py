@@ -10,6 +10,7 @@ from rich.text import Text
 from compare.ranking import MOST_CASES_IN_FULL
 from compare.record import CaseResult, Results
 from compare.report import parts
+from compare.report.sizing import sizing_blocks
 from compare.report.summary import summary_blocks
 from compare.report.sweep import sweep_blocks
 from compare.text.document import Block, Grid, Heading, Paragraph, Tone, printable
@@ -40,6 +41,11 @@ def show_results(results: Results, console: Console) -> None:
             [*summary_blocks(results, most_rows=MOST_CASES_IN_FULL), *sweep_blocks(results)],
             console,
         )
+    if results.sizing:  # last, so that the answer stays in sight
+        blocks = sizing_blocks(results)
+        if results.sizing.message:  # which the command prints, as it does an error
+            blocks = [block for block in blocks if isinstance(block, Grid)]
+        show(blocks, console)
 
 
 def show_demo(results: Results, console: Console) -> None:

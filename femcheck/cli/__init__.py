@@ -13,7 +13,7 @@ import typer
 from compare.errors import InputError, OutputError
 from compare.text.spelling import SPELL_OUT
 from fem.errors import OUT_OF_MEMORY, is_out_of_memory
-from femcheck.cli import about, evidence, gate, running
+from femcheck.cli import about, evidence, gate, running, sizing
 from femcheck.cli.console import BAD_INPUT, FAILED, complain
 
 app = typer.Typer(
@@ -28,6 +28,7 @@ for _command in (
     running.run,
     evidence.show,
     running.sweep,
+    sizing.size,
     running.report,
     evidence.verify,
     evidence.export,

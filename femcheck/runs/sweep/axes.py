@@ -9,7 +9,7 @@ typed, and its `mark` is their decimal point or comma. A "band" is the limits of
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -114,6 +114,29 @@ def tolerance_axis(spec: Input, raw: object, case: SortedCase) -> SweepAxis | No
         nominal=nominal,
         typed_nominal=band.nominal,
     )
+
+
+def tolerance_axes(case: SortedCase, leaving_out: Container[str]) -> dict[str, SweepAxis]:
+    """An axis, by its key, for each input to which the case gives a tolerance."""
+    axes = {}
+    for key, raw in case.inputs.items():
+        if key in leaving_out:
+            continue
+        if toleranced := tolerance_axis(case.declared[key], raw, case):
+            axes[key] = toleranced
+    return axes
+
+
+def read_step(text: str, axis: SweepAxis, case: SortedCase) -> float:
+    """Read a --step option: a distance along an axis, in the unit of that axis."""
+    with located("--step "):
+        numbers = _read_numbers(case.declared[axis.key], [text], case)
+        (step,) = numbers.values
+        if numbers.unit != axis.unit:  # as temperatures and tons keep the unit that was typed
+            raise InputError(f"{quote(text)} must be in the unit of --vary")
+        if step <= 0:
+            raise InputError(f"{quote(text)} must be greater than zero")
+    return step
 
 
 def _distinct(values: Iterable[Value]) -> tuple[Value, ...]:

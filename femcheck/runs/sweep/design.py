@@ -26,7 +26,7 @@ from femcheck.cases.values.numbers import Exact
 from femcheck.checks import CHECKS
 from femcheck.runs.batch.job import name_of
 from femcheck.runs.loading import read_drafts
-from femcheck.runs.sweep.axes import SweepAxis, read_axis, tolerance_axis
+from femcheck.runs.sweep.axes import SweepAxis, read_axis, tolerance_axes
 
 SweepPoint = tuple[Value, ...]  # one value for each axis, in the order of the axes
 
@@ -49,11 +49,7 @@ def design_sweep(path: str, vary: Sequence[str], samples: int | None, seed: int)
 
     The points form a grid or, if `samples` gives their number, a random sample from `seed`.
     """
-    base, *others = read_drafts([path])
-    with located(f"{path}: "):
-        if others:
-            raise InputError(f"holds {len(others) + 1:,} cases, and a sweep takes one")
-        case = sort_out(base, CHECKS)
+    base, case = read_one_case(path, "a sweep")
     axes = _axes(case, vary, path)
     if samples:
         with located(f"{path}: "):
@@ -61,26 +57,42 @@ def design_sweep(path: str, vary: Sequence[str], samples: int | None, seed: int)
         _refuse_too_many(samples)
         points = _sample(axes, samples, seed)
     else:
-        points = _grid(axes)
+        points = grid_points(axes)
+    base = replace(base, command=_command(path, vary, samples, seed))
+    return lay_out(path, base, case, axes, points, sampled=bool(samples))
+
+
+def read_one_case(path: str, taker: str) -> tuple[Draft, SortedCase]:
+    """Read the one case of a file. `taker` says, for the message, what cannot take several."""
+    base, *others = read_drafts([path])
+    with located(f"{path}: "):
+        if others:
+            raise InputError(f"holds {len(others) + 1:,} cases, and {taker} takes one")
+        return base, sort_out(base, CHECKS)
+
+
+def lay_out(
+    path: str,
+    base: Draft,
+    case: SortedCase,
+    axes: list[SweepAxis],
+    points: list[SweepPoint],
+    sampled: bool = False,
+) -> Design:
+    """Make the case at each point, from the `base` case that the file at `path` holds."""
     with located(f"{path}: "):
         points = [_with_fits_as_lengths(point, axes, case) for point in points]
 
     warnings = list(base.warnings)
     for axis in axes:
         warnings += axis.warnings
-    base = replace(
-        base,
-        command=_command(path, vary, samples, seed),
-        mark=case.mark,
-        mark_is_settled=True,
-        warnings=tuple(warnings),
-    )
+    base = replace(base, mark=case.mark, mark_is_settled=True, warnings=tuple(warnings))
     drafts = [
         _draft_at(point, number, base, case, axes) for number, point in enumerate(points, start=1)
     ]
     if "stress_free_temperature" not in case.declared:  # the record then has °C and °F as rises
         axes = [replace(axis, unit=re.sub("^deg(?=[CF])", "delta_deg", axis.unit)) for axis in axes]
-    return Design(axes, points, drafts, sampled=bool(samples))
+    return Design(axes, points, drafts, sampled)
 
 
 def _command(path: str, vary: Sequence[str], samples: int | None, seed: int) -> str:
@@ -102,11 +114,7 @@ def _axes(case: SortedCase, vary: Sequence[str], path: str) -> list[SweepAxis]:
             raise InputError(f"--vary names {axis.key} twice; keep one")
         axes[axis.key] = axis
     with located(f"{path}: "):
-        for key, raw in case.inputs.items():
-            if key in axes:
-                continue
-            if toleranced := tolerance_axis(case.declared[key], raw, case):
-                axes[key] = toleranced
+        axes |= tolerance_axes(case, leaving_out=axes)
         if not axes:
             raise InputError(
                 'nothing varies; add --vary "KEY=FROM:TO:COUNT", or give an input a tolerance, as'
@@ -153,7 +161,7 @@ def _refuse_too_many(count: int) -> None:
         )
 
 
-def _grid(axes: list[SweepAxis]) -> list[SweepPoint]:
+def grid_points(axes: list[SweepAxis]) -> list[SweepPoint]:
     """Every combination of the axes' values: first with the tolerances nominal, then at corners."""
     _refuse_too_many(math.prod(axis.count or len(axis.values) or 1 for axis in axes))
     corner_values = []
