@@ -473,7 +473,7 @@ class SizingTrial(Frozen):
     description: str = ""
     """That margin in words."""
     cause: str = ""
-    """Why the values of the solve cannot be relied on, or why there is no such part."""
+    """Why its values cannot be relied on, or why there is no such part."""
 
 
 class Sizing(Frozen):

@@ -109,7 +109,7 @@ def test_a_bore_and_a_load_are_rounded_down_with_the_safety_factor(ring):
 
 def test_the_worst_corner_is_sized_in_inches(ring):
     path = ring(a="1 ±0.02 in", b="2 +0/-0.05 in", p="5 ksi", S="13 ksi")
-    results = sized(path, "b=1.2:3 in")
+    results = sized(path, "b=1.7:2 in")
     exact = lame_outer_radius(1.02, 5, 13) + 0.05
     assert results.sizing.unit == "in"
     assert exact <= results.sizing.fe <= 1.003 * exact
@@ -121,8 +121,9 @@ def test_a_corner_that_only_fe_knows_to_be_the_worst_is_found(ring, tmp_path):
     path = tmp_path / "ring.toml"
     ring(p="50 MPa ±10 %")
     path.write_text(path.read_text("utf-8").replace("p*a /", "(100 MPa - p)*a /"), "utf-8")
-    exact = lame_outer_radius(10, 55, 150)
-    assert exact <= sized(str(path), "b=11:40 mm").sizing.fe <= 1.003 * exact
+    assert lame_outer_radius(10, 50, 150) < 16 < lame_outer_radius(10, 55, 150) < 17
+    sizing = sized(str(path), "b=14:17 mm", step="1 mm").sizing
+    assert (sizing.fe, sizing.corner) == (17, {"p": "55 MPa"})
 
 
 @pytest.mark.parametrize(
@@ -188,7 +189,7 @@ applied = "F"
 @pytest.mark.parametrize(
     ("case", "vary", "words"),
     [
-        ({}, "b=20:40 mm", "every value that was tried has more"),
+        ({}, "b=20:21 mm", "every value that was tried has more"),
         ({}, "b=11:13 mm", "no value that was tried has"),
         # The allowable falls as the wall grows, so a wall can be too thick as well.
         ({"limit": 'allowable = "S*22 mm/b"'}, "b=11:80 mm", "several answers"),
@@ -233,6 +234,21 @@ def test_a_doubtful_solve_never_holds_and_every_row_counts(ring):
     assert not doubt_about_fe(sound)
     unsure = sound.model_copy(update={"quantities": stress(fe=100.0, fe_uncertainty=10.0)})
     assert 1 + least_by_fe(unsure).value == approx(0.9 * 150 / (50 * 7 / 3), rel=1e-4)
+
+
+def test_a_row_that_the_table_hides_behind_the_formulas_own_still_counts(ring, tmp_path):
+    """An M12 bolt has 84.3 mm² in tension, so at 500 MPa it yields under 42 kN."""
+    inputs = {"thread": "M12x1.75-6H/6g", "engaged_threads": 2, "axial_load": "50 kN"}
+    inputs |= {"yield_strength": "500 MPa", "bore": "0 mm", "poisson_ratio": 0.3}
+    bolt = write_case(tmp_path / "bolt.toml", {"check": "thread-shear", "inputs": inputs})
+    (draft,) = read_request(str(bolt), "axial_load=1:60 kN", 0, None).parts_at(50e3).drafts
+    by_hand = femcheck.run(bolt, hand_only=True)[0]
+    assert "part: body" not in by_hand.margins
+    kinder = {name: row.model_copy(update={"fe": 1.0}) for name, row in by_hand.margins.items()}
+    solved = {"margins": kinder, "fe_model": femcheck.run(ring())[0].fe_model}
+    trial = judged_by_fe(50e3, draft, by_hand.model_copy(update=solved), 0.0)
+    assert (trial.outcome, trial.governs) == ("short", "part: body")
+    assert trial.margin == approx(500 * 84.3 / 50e3 - 1, abs=0.03)
 
 
 def searched(reserve, low, high, start, step=None):
@@ -329,7 +345,7 @@ def test_a_case_with_no_margin_or_no_possible_part_is_refused(ring, tmp_path):
 
 def test_the_command(ring, tmp_path):
     out = tmp_path / "out"
-    options = ["--vary", "b=11:40 mm", "--step", "2 mm", "--json", "--out", out, "--jobs", 1]
+    options = ["--vary", "b=14:16 mm", "--step", "2 mm", "--json", "--out", out, "--jobs", 1]
     done = command("size", ring(), *options, FEMCHECK_NO_GL="1")
     record = json.loads(done.stdout)
     assert done.returncode == 0

@@ -17,7 +17,7 @@ from femcheck.runs.batch.job import failure
 from femcheck.runs.runner import Batch, Plan, run_drafts
 from femcheck.runs.sizing import wording
 from femcheck.runs.sizing.request import SizingRequest
-from femcheck.runs.sizing.search import Search, SearchEnd
+from femcheck.runs.sizing.search import Search, SearchEnd, crossings
 from femcheck.runs.sizing.trials import SolvedPart, TrialSolver, judged_by_fe
 
 _SCANNED_BY_HAND = 33  # values
@@ -44,13 +44,7 @@ def size_case(request: SizingRequest, plan: Plan, progress: Progress = lambda _:
     hand_solver = TrialSolver(request, replace(plan, hand_only=True), progress)
     scan = hand_solver.trials(request.allowed.spread(_SCANNED_BY_HAND))
     _refuse_if_all_impossible(request, scan)
-    by_hand = Search(
-        try_values=hand_solver.trials,
-        allowed=request.allowed,
-        wanted_margin=request.wanted_margin,
-        precision=_HAND_PRECISION,
-        most_trials=_MOST_HAND_TRIALS,
-    ).run(scan)
+    by_hand = _search_by_hand(request, scan, hand_solver)
 
     fe_solver = TrialSolver(request, plan, progress)
     by_fe, worst_part = _search_by_fe(request, scan, by_hand, hand_solver, fe_solver)
@@ -90,6 +84,25 @@ def size_case(request: SizingRequest, plan: Plan, progress: Progress = lambda _:
     }
     results = Results(results=batch.results.results, sizing=sizing.model_copy(update=answers))
     return replace(batch, results=results)
+
+
+def _search_by_hand(
+    request: SizingRequest, scan: list[SizingTrial], hand_solver: TrialSolver
+) -> SearchEnd:
+    """Search on from the scan. Of several answers, take the one within the formula's own range."""
+    search = Search(
+        try_values=hand_solver.trials,
+        allowed=request.allowed,
+        wanted_margin=request.wanted_margin,
+        precision=_HAND_PRECISION,
+        most_trials=_MOST_HAND_TRIALS,
+    )
+    end = search.run(scan)
+    # Beyond its range, a fitted polynomial may turn and show a hopeless part as strong.
+    within_range = [trial for trial in scan if not trial.cause]
+    if end.kind == "several" and len(crossings(within_range)) == 1:
+        return search.run(within_range)
+    return end
 
 
 def _search_by_fe(
@@ -154,7 +167,11 @@ def _landmarks(scan: list[SizingTrial]) -> list[float]:
         if is_at_a_border or (is_possible and index in (0, len(scan) - 1)):
             values.append(trial.value)
 
-    margins = [(trial.value, round(trial.margin, 9)) for trial in scan if trial.margin is not None]
+    margins = [
+        (trial.value, round(trial.margin, 9))  # without round-off, which would turn a flat margin
+        for trial in scan
+        if trial.margin is not None and not trial.cause
+    ]
     turning_points = []
     for index in range(1, len(margins) - 1):
         (_, before), (value, margin), (_, after) = margins[index - 1 : index + 2]

@@ -93,12 +93,14 @@ def _judged_by_hand(value: float, result: CaseResult, wanted_margin: float) -> S
     least = least_by_hand(result)
     if least is None:
         return _without_a_margin(value, result, "the hand calculation")
+    broken = " and ".join(entry.condition for entry in result.ranges if not entry.holds)
     return SizingTrial(
         value=value,
         outcome="holds" if least.value >= wanted_margin - _ROUND_OFF else "short",
         margin=least.value,
         governs=least.name,
         description=result.margins[least.name].description,
+        cause=f"the formula is meant for {broken}" if broken else "",
     )
 
 

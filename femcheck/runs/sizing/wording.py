@@ -73,6 +73,8 @@ def notes(sizing: Sizing, by_fe: SearchEnd, by_hand: SearchEnd) -> list[str]:
         sentences.append(f"The formula gives no size: {reason}")
     elif by_hand.is_safe_above != by_fe.is_safe_above:
         sentences.append("BY HAND THE OTHER SIDE IS THE SAFE ONE. Check the formula and the model.")
+    if by_hand.answer and by_hand.answer.cause:
+        sentences.append(f"The hand value is OUT OF RANGE, as {by_hand.answer.cause}.")
     if not sizing.step and 1 + answer.margin > _NOTICEABLE_EXCESS * (1 + sizing.wanted_margin):
         sentences.append(
             "The least margin jumps at this value: just beyond it, the part falls short."
