@@ -345,7 +345,7 @@ def test_a_case_with_no_margin_or_no_possible_part_is_refused(ring, tmp_path):
 
 def test_the_command(ring, tmp_path):
     out = tmp_path / "out"
-    options = ["--vary", "b=14:16 mm", "--step", "2 mm", "--json", "--out", out, "--jobs", 1]
+    options = ["--vary", "b=12:16 mm", "--step", "2 mm", "--json", "--out", out, "--jobs", 1]
     done = command("size", ring(), *options, FEMCHECK_NO_GL="1")
     record = json.loads(done.stdout)
     assert done.returncode == 0

@@ -12,6 +12,7 @@ import textwrap
 from collections import defaultdict
 from typing import Any, Literal
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
@@ -152,8 +153,8 @@ def _one_above_the_other(upper_png: bytes, lower_png: bytes) -> bytes:
     upper = Image.open(io.BytesIO(upper_png)).convert("RGB")
     lower = Image.open(io.BytesIO(lower_png)).convert("RGB")
     with canvas(height_inches=(upper.height + lower.height) / DPI) as figure:
-        figure.figimage(upper, yo=lower.height, origin="upper")
-        figure.figimage(lower, origin="upper")
+        figure.figimage(np.asarray(upper), yo=lower.height, origin="upper")
+        figure.figimage(np.asarray(lower), origin="upper")
         return to_png(figure)
 
 

@@ -27,7 +27,7 @@ def why_no_answer(sizing: Sizing, end: SearchEnd, side: str) -> str:
             " range to the one that you mean."
         )
     if end.obstacle:
-        mend = "Mend the model, ask for a larger margin, or keep the range clear of that value."
+        mend = "Mend that, ask for a larger margin, or keep the range clear of that value."
         if end.obstacle.outcome == "impossible":
             mend = "Another input must change too."
         return (
