@@ -1,7 +1,7 @@
 """Each handbook entry's range as a box of ratios, and the part that a point in it stands for."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 Inputs = dict[str, str | float]
@@ -14,6 +14,11 @@ class Axis(NamedTuple):
     low: float
     high: float
     usual: float
+    formula: str = ""  # in the entry's own names, unless the label is that already
+
+    @property
+    def expression(self) -> str:
+        return self.formula or self.label
 
     @property
     def is_logarithmic(self) -> bool:
@@ -38,6 +43,10 @@ class Chart(NamedTuple):
     starts: tuple[tuple[float, ...], ...] = ()  # known points on a ridge too narrow for the grid
     # A solid takes too long for a search. Only these points are solved, and each must be in range.
     chosen_points: tuple[tuple[float, ...], ...] = ()
+    when: tuple[tuple[str, str], ...] = ()  # each input with choices that matters, and its word
+    # Conditions that a case must meet. Of an entry's charts of one quantity, the first is taken.
+    only_if: tuple[str, ...] = ()
+    held: str = ""  # words for what its parts have in common, though the error depends on it
 
 
 def mm(**sizes: float) -> Inputs:
@@ -46,7 +55,22 @@ def mm(**sizes: float) -> Inputs:
 
 MODULUS = 200e3  # MPa
 YIELD_STRENGTH = 250.0  # MPa
-POISSON = Axis("ν", 0, 0.49, 0.3)
+POISSON = Axis("ν", 0, 0.49, 0.3, "poisson_ratio")
+NOTCH_LOADS = {"tension": "axial_force", "bending": "bending_moment", "torsion": "torque"}
+
+
+def choices(**words: str) -> tuple[tuple[str, str], ...]:
+    return tuple(words.items())
+
+
+def only(load: str, loads: Iterable[str]) -> tuple[str, ...]:
+    """The conditions that of these loads, that one alone acts."""
+    return tuple(f"abs({name}) {'>' if name == load else '<='} 0" for name in loads)
+
+
+def notch_loads(entry: str) -> list[str]:
+    """The inputs that load a notched shaft or bar. A bar takes no torque."""
+    return [x for x in NOTCH_LOADS.values() if x != "torque" or entry.startswith("shaft")]
 
 
 def elastic(nu: float) -> Inputs:
@@ -77,7 +101,8 @@ def notch(entry: str, load: str, low: float, high: float) -> Chart:
         return notched(entry, sharpness, ratio, {load: 1}) | elastic(nu)
 
     axes = Axis("h/r", low, high, 2), Axis("D/d", 1.02, 3, 1.3), POISSON
-    return Chart(entry, load, ("peak_stress",), axes, part)
+    only_if = only(NOTCH_LOADS[load], notch_loads(entry))
+    return Chart(entry, load, ("peak_stress",), axes, part, only_if=only_if)
 
 
 def notch_under_all_loads(entry: str, low: float, high: float) -> Chart:
@@ -86,10 +111,11 @@ def notch_under_all_loads(entry: str, low: float, high: float) -> Chart:
         return notched(entry, sharpness, ratio, stresses) | elastic(nu)
 
     axes = [Axis("h/r", low, high, 2), Axis("D/d", 1.02, 3, 1.3), POISSON]
-    axes.append(Axis("tension over bending", 0.1, 10, 1))
+    axes.append(Axis("tension over bending", 0.1, 10, 1, "sigma_a/sigma_b"))
     if entry.startswith("shaft"):
-        axes.append(Axis("torsion over bending", 0.1, 10, 1))
+        axes.append(Axis("torsion over bending", 0.1, 10, 1, "tau_t/sigma_b"))
     chart = Chart(entry, "all loads", ("peak_stress",), tuple(axes), part, grid=3, is_costly=True)
+    chart = chart._replace(only_if=("abs(bending_moment) > 0",))
     if entry == "shaft-shoulder":  # near its worst point in tension alone
         return chart._replace(starts=((4, 1.187, 0.3, 10, 0.1),))
     return chart
@@ -110,7 +136,14 @@ def cantilever(theory: str) -> Chart:
     def part(slenderness: float, nu: float) -> Inputs:
         return mm(L=20 * slenderness, h=20, t=5) | elastic(nu) | {"force": "1 N", "theory": theory}
 
-    return Chart("cantilever", theory, ("deflection",), (Axis("L/h", 1, 30, 3), POISSON), part)
+    return Chart(
+        "cantilever",
+        theory,
+        ("deflection",),
+        (Axis("L/h", 1, 30, 3), POISSON),
+        part,
+        when=choices(theory=theory),
+    )
 
 
 def curved_beam(ratio: float, force: float, moment: float, nu: float) -> Inputs:
@@ -139,7 +172,9 @@ def plate(rim: str, quantity: str) -> Chart:
         return mm(D=5 * slenderness, t=5) | elastic(nu) | {"pressure": pressure, "rim": rim}
 
     axes = Axis("D/t", 8, 200, 25), POISSON
-    return Chart("round-plate", f"{rim}, {quantity}", (quantity,), axes, part)
+    return Chart(
+        "round-plate", f"{rim}, {quantity}", (quantity,), axes, part, when=choices(rim=rim)
+    )
 
 
 def spring(thinness: float, height: float, ratio: float, travel: float, nu: float) -> Inputs:
@@ -192,9 +227,17 @@ def flat_head(corner: str) -> Chart:
 
     axes = [Axis("D/t", 6.667, 50, 15), Axis("t_shell/t", 0.04, 2, 0.7)]
     if corner == "welded":  # whose rule is not proportional to the efficiency
-        axes.append(Axis("joint efficiency", 0.45, 1, 1))
+        axes.append(Axis("joint efficiency", 0.45, 1, 1, "joint_efficiency"))
     return Chart(
-        "flat-head", corner, ALLOWABLE, tuple(axes), part, grid=2, is_costly=True, most_corners=0
+        "flat-head",
+        corner,
+        ALLOWABLE,
+        tuple(axes),
+        part,
+        grid=2,
+        is_costly=True,
+        most_corners=0,
+        when=choices(corner=corner),
     )
 
 
@@ -224,14 +267,24 @@ def autofrettage(criterion: str, thinnest: float) -> Chart:
         }
         return mm(D_i=30, D_o=30 * ratio) | elastic(nu) | given
 
+    lowest = "1.1*yield_strength/sqrt(3)*(1 - a^2/b^2)"
+    share = f"(pressure - {lowest}) / (min(0.98*p_L, 2*p_Y) - {lowest})"
     axes = (
         Axis("D_o/D_i", thinnest, 5, 2),
-        Axis("share of the pressure's range", 0, 1, 0.5),
+        Axis("share of the pressure's range", 0, 1, 0.5, share),
         POISSON,
     )
     quantities = ("residual_compression",)
     return Chart(
-        "autofrettage", criterion, quantities, axes, part, grid=3, is_costly=True, most_corners=0
+        "autofrettage",
+        criterion,
+        quantities,
+        axes,
+        part,
+        grid=3,
+        is_costly=True,
+        most_corners=0,
+        when=choices(criterion=criterion),
     )
 
 
@@ -268,9 +321,9 @@ def hertz(body: str) -> Chart:
 
     axes = (
         Axis("a/R", 0.003, 0.2, 0.03),
-        Axis("flat's modulus over the other", 0.02, 50, 1),
+        Axis("flat's modulus over the other", 0.02, 50, 1, "flat_modulus/youngs_modulus"),
         POISSON,
-        POISSON._replace(label="flat's ν"),
+        POISSON._replace(label="flat's ν", formula="flat_poisson_ratio"),
     )
     return Chart(f"hertz-{body}", "", ("peak_pressure",), axes, part, grid=3, is_costly=True)
 
@@ -281,8 +334,11 @@ def members(formula: str) -> Chart:
         sizes = mm(d=12, grip=grip, D=width * (18 + 0.5774 * grip))
         return sizes | elastic(nu) | {"formula": formula}
 
-    axes = Axis("d/grip", 0.1, 2, 0.4), Axis("D over the cone's", 1, 4, 2), POISSON
-    return Chart("clamped-members", formula, ("stiffness",), axes, part)
+    width = Axis("D over the cone's", 1, 4, 2, "D / (1.5*d + 0.5774*grip)")
+    axes = Axis("d/grip", 0.1, 2, 0.4), width, POISSON
+    return Chart(
+        "clamped-members", formula, ("stiffness",), axes, part, when=choices(formula=formula)
+    )
 
 
 def cross_bore(ratio: float, size: float, holes: float) -> Inputs:
@@ -297,9 +353,12 @@ def twisted_bar(formula: str, quantity: str) -> Chart:
         return mm(b=10 * ratio, c=10, L=1000) | elastic(0.3) | loads
 
     variant = quantity if quantity == "twist" else f"{formula}, {quantity}"
-    axes = (Axis("b/c", 1, 20, 2),)
+    axes = (Axis("b/c", 1, 20, 2, "w/t"),)
     ratios = tuple((ratio,) for ratio in (1, 3, 20, 1.5, 2, 6))
-    return Chart("rectangular-torsion", variant, (quantity,), axes, part, chosen_points=ratios)
+    when = () if quantity == "twist" else choices(formula=formula)
+    return Chart(
+        "rectangular-torsion", variant, (quantity,), axes, part, chosen_points=ratios, when=when
+    )
 
 
 def rectangular_plate(edges: str, quantity: str) -> Chart:
@@ -310,9 +369,21 @@ def rectangular_plate(edges: str, quantity: str) -> Chart:
     points = [(1, 8, 0.3), (1, 200, 0.3), (2.5, 60, 0.3), (2, 8, 0.3), (1, 8, 0.35)]
     if edges == "simply-supported":
         points += [(6, 200, 0.3), (1, 200, 0.25), (6, 8, 0.3), (1.5, 30, 0.3)]
-    axes = Axis("a/b", 1, 6, 1.5), Axis("b/t", 8, 200, 30), Axis("ν near 0.3", 0.25, 0.35, 0.3)
+    axes = (
+        Axis("a/b", 1, 6, 1.5, "max(a, b)/s"),
+        Axis("b/t", 8, 200, 30, "s/t"),
+        Axis("ν near 0.3", 0.25, 0.35, 0.3, "poisson_ratio"),
+    )
     variant = f"{edges}, {quantity}"
-    return Chart("rectangular-plate", variant, (quantity,), axes, part, chosen_points=tuple(points))
+    return Chart(
+        "rectangular-plate",
+        variant,
+        (quantity,),
+        axes,
+        part,
+        chosen_points=tuple(points),
+        when=choices(edges=edges),
+    )
 
 
 def buckling_plate(load: str, sides: str, *points: tuple[float, float]) -> Chart:
@@ -322,7 +393,15 @@ def buckling_plate(load: str, sides: str, *points: tuple[float, float]) -> Chart
 
     variant = load if load == "shear" else f"sides {sides}"
     axes = Axis("a/b", 0.5, 5, 1.5), Axis("b/t", 10, 200, 60)
-    return Chart("plate-buckling", variant, ("buckling_stress",), axes, part, chosen_points=points)
+    return Chart(
+        "plate-buckling",
+        variant,
+        ("buckling_stress",),
+        axes,
+        part,
+        chosen_points=points,
+        when=choices(load=load, sides=sides),
+    )
 
 
 def i_beam(load: str, braced: str, quantity: str, *points: tuple[float, ...]) -> Chart:
@@ -338,7 +417,10 @@ def i_beam(load: str, braced: str, quantity: str, *points: tuple[float, ...]) ->
         Axis("b/t_f", 6, 24, 12),
         Axis("t_w/t_f", 0.5, 1, 0.6),
     )
-    return Chart("i-beam", f"{load}, {quantity}", (quantity,), axes, part, chosen_points=points)
+    when = choices(load=load)  # braces matter only to buckling, which a braced beam does not give
+    return Chart(
+        "i-beam", f"{load}, {quantity}", (quantity,), axes, part, chosen_points=points, when=when
+    )
 
 
 def pipe_bend(plane: str, quantity: str) -> Chart:
@@ -349,9 +431,21 @@ def pipe_bend(plane: str, quantity: str) -> Chart:
     points = [(8, 0.85, 45), (20, 1.5, 90), (8, 5, 180)]
     if plane == "in-plane":
         points += [(8, 0.85, 180), (100, 1.5, 90), (40, 0.85, 180)]
-    axes = Axis("D/t", 8, 100, 20), Axis("R/D", 0.85, 5, 1.5), Axis("degrees", 45, 180, 90)
+    axes = (
+        Axis("D/t", 8, 100, 20),
+        Axis("R/D", 0.85, 5, 1.5),
+        Axis("degrees", 45, 180, 90, "angle / (1 deg)"),
+    )
     variant = f"{plane}, {quantity}"
-    return Chart("pipe-bend", variant, (quantity,), axes, part, chosen_points=tuple(points))
+    return Chart(
+        "pipe-bend",
+        variant,
+        (quantity,),
+        axes,
+        part,
+        chosen_points=tuple(points),
+        when=choices(plane=plane),
+    )
 
 
 def helical_spring(factor: str, quantity: str) -> Chart:
@@ -361,9 +455,13 @@ def helical_spring(factor: str, quantity: str) -> Chart:
         return mm(d=5, D=5 * index, pitch=pitch) | elastic(0.3) | loads
 
     points = (4, 5), (12, 12), (4, 12), (12, 2), (6, 8)
-    axes = Axis("D/d", 4, 12, 6), Axis("pitch angle in degrees", 2, 12, 6)
+    angle = Axis("pitch angle in degrees", 2, 12, 6, "atan(pitch/(pi*D)) / (1 deg)")
+    axes = Axis("D/d", 4, 12, 6), angle
     variant = quantity if quantity == "deflection" else f"{factor}, {quantity}"
-    return Chart("helical-spring", variant, (quantity,), axes, part, chosen_points=points)
+    when = () if quantity == "deflection" else choices(factor=factor)
+    return Chart(
+        "helical-spring", variant, (quantity,), axes, part, chosen_points=points, when=when
+    )
 
 
 # Of an I-beam: L/h, b/h, b/t_f and t_w/t_f.
@@ -415,8 +513,14 @@ def cross_hole(*loads: str) -> Chart:
     points = ((0.05, 0), (0.05, 0.9), (0.2, 0.6), (0.4, 0), (0.4, 0.9))
     chart = Chart("shaft-cross-hole", loads[0], ("peak_stress",), axes, part, chosen_points=points)
     if len(loads) > 1:
-        return chart._replace(variant="all loads", chosen_points=((0.2, 0.6), (0.4, 0)))
-    return chart
+        return chart._replace(
+            variant="all loads",
+            chosen_points=((0.2, 0.6), (0.4, 0)),
+            only_if=("F > 0", "M > 0", "T > 0"),
+            held="equal nominal stresses in tension, bending and torsion",
+        )
+    symbols = {"tension": "F", "bending": "M", "torsion": "T"}
+    return chart._replace(only_if=only(symbols[loads[0]], symbols.values()))
 
 
 def keyseat(quantity: str) -> Chart:
@@ -430,11 +534,13 @@ def keyseat(quantity: str) -> Chart:
             inputs["torque"] = f"{(1 - share) * 2 * section_modulus:.12g} N*mm"
         return inputs
 
-    axes = Axis("r/D", 0.005, 0.07, 0.02), Axis("bending's share of the stress", 0, 1, 0)
+    share = Axis("bending's share of the stress", 0, 1, 0, "sigma_b / (sigma_b + tau_t)")
+    axes = Axis("r/D", 0.005, 0.07, 0.02), share
     in_torsion = ((0.07, 0), (0.04, 0), (0.02, 0), (0.005, 0))
     with_bending = ((0.04, 1), (0.02, 1), (0.005, 1), (0.04, 0.5))
     points = in_torsion + with_bending
-    return Chart("keyseat", quantity, (quantity,), axes, part, chosen_points=points)
+    held = "a keyseat as long as the shaft is thick"
+    return Chart("keyseat", quantity, (quantity,), axes, part, chosen_points=points, held=held)
 
 
 def nozzle(load: str, *points: tuple[float, float, float]) -> Chart:
@@ -448,20 +554,36 @@ def nozzle(load: str, *points: tuple[float, float, float]) -> Chart:
 
     axes = Axis("D/T", 10, 100, 30), Axis("d/D", 0.1, 0.7, 0.3), Axis("t/T", 0.25, 1, 1)
     variant = f"nominal stress, {load}"
-    return Chart("nozzle", variant, ("peak_stress",), axes, part, chosen_points=points)
+    symbols = {"pressure": "pressure", "in_plane_moment": "M_i", "out_of_plane_moment": "M_o"}
+    return Chart(
+        "nozzle",
+        variant,
+        ("peak_stress",),
+        axes,
+        part,
+        chosen_points=points,
+        only_if=only(symbols[load], (*symbols.values(), "M_t", "axial_force")),
+        held="a shell 2.5 diameters long and a fillet's radius of the mean of the two walls",
+    )
 
 
 ALLOWABLE = ("allowable_pressure",)
 CURVATURE = Axis("r_o/r_i", 1.1, 10, 3)
+# It is negative where the force and the moment stress the inside in opposite ways.
+FORCE_SHARE = (
+    "(axial_force if bending_moment >= 0 else -axial_force)"
+    " / (abs(axial_force) + 6*abs(bending_moment)/h)"
+)
 THIN_HEAD = Axis("D/t", 10, 500, 60)
-SHELL = Axis("shell over the thinnest in range", 1, 4, 1.1)
+# The formula undoes `thinnest_shell`, with the head's allowable pressure P.
+SHELL = Axis("shell over the thinnest in range", 1, 4, 1.1, "t_shell*(1.1*S*E - 0.6*P) / (P*R)")
 HUB = Axis("L/d", 0.2, 3, 1), Axis("D/d", 1.2, 4, 2)
 HUB_AND_SHAFT = (
     *HUB,
     Axis("d_i/d", 0, 0.8, 0),
-    Axis("shaft's modulus over the hub's", 0.33, 3, 1),
+    Axis("shaft's modulus over the hub's", 0.33, 3, 1, "shaft_modulus/youngs_modulus"),
     POISSON,
-    POISSON._replace(label="shaft's ν"),
+    POISSON._replace(label="shaft's ν", formula="shaft_poisson_ratio"),
 )
 
 CHARTS = [
@@ -494,20 +616,34 @@ CHARTS = [
         (
             Axis("d/W", 0.15, 0.75, 0.4),
             Axis("clearance/d", 0, 0.002, 0),
-            Axis("bearing stress over modulus", 1e-5, 5e-3, 5e-4),
+            Axis("bearing stress over modulus", 1e-5, 5e-3, 5e-4, "force / (d*t*youngs_modulus)"),
             POISSON,
         ),
         lug,
     ),
     cantilever("bending"),
     cantilever("bending-and-shear"),
-    Chart("curved-beam", "bending", ("inside_stress",), (CURVATURE, POISSON), bent_beam),
-    Chart("curved-beam", "hook", ("inside_stress",), (CURVATURE, POISSON), hook),
+    Chart(
+        "curved-beam",
+        "bending",
+        ("inside_stress",),
+        (CURVATURE, POISSON),
+        bent_beam,
+        only_if=only("bending_moment", ("bending_moment", "axial_force")),
+    ),
+    Chart(
+        "curved-beam",
+        "hook",
+        ("inside_stress",),
+        (CURVATURE, POISSON),
+        hook,
+        only_if=("abs(bending_moment - axial_force*R) < 0.01*abs(bending_moment)",),
+    ),
     Chart(
         "curved-beam",
         "any load, the larger stress",
         ("inside_stress", "outside_stress"),
-        (CURVATURE, Axis("force's share of the stress", -1, 1, 0), POISSON),
+        (CURVATURE, Axis("force's share of the stress", -1, 1, 0, FORCE_SHARE), POISSON),
         pulled_and_bent_beam,
         grid=5,
     ),
@@ -573,7 +709,7 @@ CHARTS = [
         "ellipsoidal-head",
         "",
         ALLOWABLE,
-        (THIN_HEAD, Axis("D/2h", 1, 3, 2), SHELL),
+        (THIN_HEAD, Axis("D/2h", 1, 3, 2, "D/(2*h)"), SHELL),
         ellipsoidal,
         grid=3,
         is_costly=True,
@@ -585,8 +721,8 @@ CHARTS = [
         ALLOWABLE,
         (
             Axis("L/t", 8, 500, 60),
-            Axis("r/D_o", 0.06, 0.4, 0.17),
-            Axis("L/D_o", 0.55, 1, 1),
+            Axis("r/D_o", 0.06, 0.4, 0.17, "r/(D + 2*t)"),
+            Axis("L/D_o", 0.55, 1, 1, "L/(D + 2*t)"),
             SHELL,
         ),
         torispherical,
@@ -598,7 +734,7 @@ CHARTS = [
         "conical-head",
         "",
         ALLOWABLE,
-        (THIN_HEAD, Axis("half angle in degrees", 5, 30, 15), SHELL),
+        (THIN_HEAD, Axis("half angle in degrees", 5, 30, 15, "alpha / (1 deg)"), SHELL),
         cone,
         starts=((500, 20, 1.1),),  # the corner that the rule for the joint cuts out of the range
         grid=3,
@@ -613,9 +749,9 @@ CHARTS = [
         ("tangential_stress",),
         (
             Axis("A/B", 1.1, 3, 1.6),
-            Axis("t over the width", 0.1, 1, 0.4),
-            Axis("lever over the width", 0.1, 0.9, 0.5),
-            Axis("lever's place from bore to rim", 0.1, 0.9, 0.4),
+            Axis("t over the width", 0.1, 1, 0.4, "2*t/(A - B)"),
+            Axis("lever over the width", 0.1, 0.9, 0.5, "(C - G)/(A - B)"),
+            Axis("lever's place from bore to rim", 0.1, 0.9, 0.4, "(G - B)/(A - B - C + G)"),
             POISSON,
         ),
         flange,
@@ -635,6 +771,7 @@ CHARTS = [
         ("peak_stress",),
         (Axis("D/d", 1.1, 4, 2), Axis("c/d", 0.02, 0.25, 0.1), Axis("holes", 1, 2, 1)),
         cross_bore,
+        when=choices(ends="closed"),
         chosen_points=(
             (1.1, 0.02, 1),
             (1.1, 0.05, 2),
@@ -665,7 +802,18 @@ CHARTS = [
     nozzle("out_of_plane_moment", (10, 0.1, 0.25), (30, 0.3, 1), (10, 0.7, 1)),
     autofrettage("von-mises", 1.15),
     autofrettage("tresca", 1.4),
-    Chart("press-fit", "solid shaft of one material, hub_stress", ("hub_stress",), HUB, press_fit),
+    Chart(
+        "press-fit",
+        "solid shaft of one material, hub_stress",
+        ("hub_stress",),
+        HUB,
+        press_fit,
+        only_if=(
+            "d_i <= 0",
+            "abs(shaft_modulus/youngs_modulus - 1) < 0.001",
+            "abs(shaft_poisson_ratio - poisson_ratio) < 0.001",
+        ),
+    ),
     *(
         Chart("press-fit", quantity, (quantity,), HUB_AND_SHAFT, press_fit, is_costly=True)
         for quantity in (

@@ -70,8 +70,9 @@ def solve(case: dict[str, object]) -> dict[str, Values]:
 class Store:
     """The cases that were solved, one a line, so that none is solved twice."""
 
-    def __init__(self, path: Path = SOLVED_POINTS) -> None:
+    def __init__(self, path: Path = SOLVED_POINTS, may_solve: bool = True) -> None:
         self.path = path
+        self.may_solve = may_solve
         lines = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
         self.solved = {
             key: {name: Values(*values) for name, values in quantities.items()}
@@ -81,6 +82,8 @@ class Store:
     def values(self, case: dict[str, object]) -> dict[str, Values]:
         key = key_of(case)
         if key not in self.solved:
+            if not self.may_solve:
+                raise LookupError(f"{self.path.name} lacks {case}; run docs/remake_atlas.py")
             self.solved[key] = solve(case)
             with self.path.open("a", encoding="utf-8") as file:
                 file.write(json.dumps([key, self.solved[key]]) + "\n")
@@ -120,6 +123,12 @@ class Search:
         self._climb(side=1, is_steel=True)
         self._climb(side=1, is_steel=False)
         self._climb(side=-1, is_steel=False)
+        return list(self.found.values())
+
+    def revisit(self, points: Iterable[Point]) -> list[Found]:
+        """The errors at the points that an earlier search found, which is far quicker."""
+        for point in points:
+            self._visit(point, self.usual)
         return list(self.found.values())
 
     def _run_chosen_points(self) -> list[Found]:

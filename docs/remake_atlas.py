@@ -1,6 +1,7 @@
-"""Searches each handbook entry's range, and rewrites the atlas's table and its maps.
+"""Searches each handbook entry's range, and rewrites the atlas's table, its maps and its data.
 
 python docs/remake_atlas.py [ENTRY...]
+python docs/remake_atlas.py --data    # only the data that the package ships; this solves nothing
 
 Points that are in atlas_points.jsonl are not solved again. After a change to an entry, delete its
 lines there. If entries are named, the rows and maps of the others stay as they are.
@@ -12,12 +13,14 @@ from pathlib import Path
 
 import numpy as np
 from atlas_charts import CHARTS, Axis, Chart
+from atlas_data import data_text, spans
 from atlas_search import Found, Search, Store, between, of_steel, worst
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.ticker import NullFormatter
 
 from compare.pictures.canvas import COLOURS, canvas, to_png
+from femcheck.checks.atlas import ATLAS_FILE
 
 DOCS = Path(__file__).parent
 NOTABLE = 15  # per cent on the unsafe side, from which an error is printed in bold
@@ -97,14 +100,12 @@ def error_in_words(found: Found, side: int) -> str:
 
 
 def ranges_in_words(chart: Chart) -> str:
-    """Each ratio's range or, where the points are chosen, as much of it as they span."""
     ranges = []
-    for index, axis in enumerate(chart.axes):
-        values = [point[index] for point in chart.chosen_points] or [axis.low, axis.high]
+    for axis, (low, high) in zip(chart.axes, spans(chart), strict=True):
         if axis.is_poisson_ratio and not chart.chosen_points:
             ranges.append(axis.label)
         else:
-            ranges.append(f"{axis.label} {min(values):g} to {max(values):g}")
+            ranges.append(f"{axis.label} {low:g} to {high:g}")
     return "; ".join(ranges)
 
 
@@ -156,7 +157,11 @@ def write(searched: dict[Chart, list[Found]]) -> None:
 
 
 if __name__ == "__main__":
-    store = Store()
     entries = sys.argv[1:]
-    charts = [chart for chart in CHARTS if chart.entry in entries or not entries]
-    write({chart: Search(chart, store).run() for chart in charts})
+    searched = {}
+    if entries != ["--data"]:
+        store = Store()
+        charts = [chart for chart in CHARTS if chart.entry in entries or not entries]
+        searched = {chart: Search(chart, store).run() for chart in charts}
+        write(searched)
+    ATLAS_FILE.write_text(data_text(searched), encoding="utf-8", newline="\n")

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from compare.record import Quantity
 from femcheck.cases.case import Case
 from femcheck.cases.material_bounds import impossible_properties
+from femcheck.runs.atlas_notes import atlas_notes
 from femcheck.runs.both_sides import BothSides
 from femcheck.runs.far_apart import add_where_far_apart, sign_warning
 from femcheck.runs.judgement import Judgement
@@ -29,6 +30,7 @@ def explain_differences(case: Case, sides: BothSides, judgement: Judgement) -> N
     """Add warnings and notes to the explanation, where the sides differ in sign or widely.
 
     Only a governing quantity gets one, which is a quantity that the case's verdict rests on.
+    A handbook entry also gets its place on the atlas's map.
     """
     explanation = sides.explanation
     for key, quantity in judgement.quantities.items():
@@ -39,6 +41,7 @@ def explain_differences(case: Case, sides: BothSides, judgement: Judgement) -> N
     unusable = judgement.unsolved | judgement.unfit
     usable = {key: value for key, value in judgement.quantities.items() if key not in unusable}
     add_where_far_apart(explanation, case, sides.hand, usable)
+    explanation.notes += atlas_notes(case, sides.hand, judgement.quantities)
 
 
 def all_warnings(case: Case, sides: BothSides, judgement: Judgement) -> list[str]:

@@ -25,7 +25,8 @@ from femcheck.custom.tables.table_reading import as_entry, as_list, read_text, r
 
 Derived = list[tuple[str, object]]  # the lines of [derived]: each name and expression, as typed
 
-_HAND_KEYS = ("method", "source", "equations", "valid", "warnings", "scope")
+_REMARK_KEYS = ("warnings", "scope", "leaves_out", "concentration")
+_HAND_KEYS = ("method", "source", "equations", "valid", *_REMARK_KEYS)
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Equations:
     conditions: list[Condition]  # under `valid`: the formula's range
     scope: Scope  # the dimensions of every name
     derived_meanings: Mapping[str, str]  # what [describe] says of the derived values
-    # The lists `warnings` and `scope`, as typed: they may name quantities, which are read later.
+    # The lists under `_REMARK_KEYS`, as typed: they may name quantities, which are read later.
     remarks: Mapping[str, list[object]]
 
     @property
@@ -125,7 +126,7 @@ def read_equations(
     derived_lines = _read_derived_lines(derived, shared_scope, derived_meanings)
     with within("hand"):
         hand = as_entry(raw_hand, _HAND_KEYS)
-        remarks = {key: as_list(hand.get(key), key) for key in ("warnings", "scope")}
+        remarks = {key: as_list(hand.get(key), key) for key in _REMARK_KEYS}
         method = read_text(hand, "method").removesuffix(".")
         source = read_text(hand, "source")
     scope = shared_scope

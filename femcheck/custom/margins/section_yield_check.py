@@ -16,13 +16,13 @@ from compare.record import ModelCheck
 from compare.units import STRESS
 from fem.arrays import quantile
 from fem.failure_kinds import BUCKLING
-from fem.geometry.outline import point_text
 from fem.mesh.cells import WHOLE
 from fem.physics.tensors import von_mises
 from fem.readouts.reader import Reader
 from fem.readouts.wall_stress import WallStress
 from femcheck.cases.inputs import Inputs
 from femcheck.custom.margins.yielding import Yielding, wall_stress_in_words
+from femcheck.custom.problem.places_in_words import point_in_words
 from femcheck.custom.problem.region_materials import material_name
 from femcheck.fitness.findings import Finding, as_one_check
 from femcheck.fitness.model_checks import StressedPlace, yield_check
@@ -91,7 +91,9 @@ def _yielding_through(yielding: Yielding, inputs: Inputs) -> Iterator[ModelCheck
     message = _YIELDS_THROUGH
     if yielding.setup.options.vocabulary.is_solid:
         factor, wall = min(yielding.yielding_through(yielding.walls_at_case_loads))
-        message = _SOLID_YIELDS_THROUGH.format(place=point_text(wall.place), factor=factor)
+        message = _SOLID_YIELDS_THROUGH.format(
+            place=point_in_words(yielding.setup, wall.place), factor=factor
+        )
     yield check.model_copy(update={"message": message})
 
 
@@ -113,7 +115,7 @@ def _region_with_no_strength(yielding: Yielding, inputs: Inputs) -> Iterator[Mod
             status="warning",
             message=f'The region "{worst.region}" has no yield strength, and so no margin, yet'
             f" its von Mises stress reaches {inputs.with_unit(worst.stress, STRESS)} at"
-            f" {point_text(worst.place)}. Give it a yield_strength.",
+            f" {point_in_words(yielding.setup, worst.place)}. Give it a yield_strength.",
         )
 
 
@@ -154,5 +156,5 @@ def _widespread_stresses(
 
 def _as_place(yielding: Yielding, wall: WallStress, when: str = "") -> StressedPlace:
     """Give a wall's stress its place in words, ending with `when`, and its yield strength."""
-    place = f"{wall_stress_in_words(wall)} at {point_text(wall.place)}{when}"
+    place = f"{wall_stress_in_words(wall)} at {point_in_words(yielding.setup, wall.place)}{when}"
     return StressedPlace(place, wall.stress, yielding.strengths[wall.region])

@@ -18,13 +18,13 @@ from typing import NamedTuple
 
 from fem.errors import CollapseError, NoFailureError, SolveError, StalledError
 from fem.failure_kinds import BUCKLING, BURST, LIMIT
-from fem.geometry.outline import point_text
 from fem.parts.load_factors import FailureEvent
 from fem.parts.load_levels import OTHER_STEP
 from fem.parts.solid_problem import SolidProblem
 from fem.parts.study import fitted_failure
 from femcheck.custom.margins.quantity_margins import QuantityMargins
 from femcheck.custom.margins.yielding import Yielding
+from femcheck.custom.problem.places_in_words import point_in_words
 from femcheck.fitness.findings import PartFailure
 
 COLLAPSE = "collapse, as it yields through"  # the description of a limit load's row
@@ -127,9 +127,8 @@ class UnreadCollapse:
             readers += outcome.finest.readers
         walls = [wall for reader in readers if reader for wall in self.yielding.walls(reader)]
         for factor, wall in sorted(self.yielding.yielding_through(walls)):
-            description = (
-                f"yield, for von Mises stress through the wall at {point_text(wall.place)}"
-            )
+            place = point_in_words(self.yielding.setup, wall.place)
+            description = f"yield, for von Mises stress through the wall at {place}"
             return PartFailure("yield", f"{description}, in the worst step", factor)
         return None
 

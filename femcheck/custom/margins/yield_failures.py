@@ -14,11 +14,11 @@ under only its fixed loads, which no load factor multiplies.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from fem.geometry.outline import point_text
 from fem.physics.tensors import von_mises
 from fem.readouts.wall_stress import SHAPE_FACTOR
 from femcheck.custom.margins.quantity_margins import QuantityMargins
 from femcheck.custom.margins.yielding import StagedWallStress, Yielding, wall_stress_in_words
+from femcheck.custom.problem.places_in_words import point_in_words
 from femcheck.fitness.findings import PartFailure
 
 
@@ -90,7 +90,8 @@ class YieldFailures:
             where = wall_stress_in_words(wall)
             if len(strengths) > 1:
                 where += f' of "{wall.region}"'
-            description = f"{against}, for von Mises stress {where} at {point_text(wall.place)}"
+            place = point_in_words(self.yielding.setup, wall.place)
+            description = f"{against}, for von Mises stress {where} at {place}"
             yield PartFailure("yield", description + when, limit / wall.stress)
 
     def _surface_limit_over_yield(self) -> float:

@@ -20,7 +20,7 @@ from compare.record import Picture, Plot
 from compare.text import digits
 from fem.analyses.result import Superposed
 from fem.geometry.drawn_section import DrawnSection
-from fem.geometry.outline import Point, point_text
+from fem.geometry.outline import Point
 from fem.mesh import section_shape
 from fem.parts.solution import Solution
 from fem.readouts.contact_readouts import contact_states_of
@@ -35,6 +35,7 @@ from femcheck.cases.expressions import dimensions
 from femcheck.cases.expressions.dimensions import kind_with
 from femcheck.cases.inputs import Inputs
 from femcheck.cases.values.scales import ON_A_SCALE
+from femcheck.custom.problem.places_in_words import point_in_words
 from femcheck.custom.problem.setup import Setup
 from femcheck.custom.report.read_outs_in_words import stress_in_words
 from femcheck.exhibits.solid_exhibits import FieldMakers
@@ -200,10 +201,10 @@ def notes_on_worst_places(
         if varies_round_axis:
             angle = f", at {math.degrees(stress.angle):.0f}° round the axis"
         if isinstance(read_out, WorstLine) and stress.line:
-            start, end = map(point_text, stress.line)
+            start, end = (point_in_words(setup, point) for point in stress.line)
             yield f"The worst line of {name} runs from {start} to {end}{angle}."
         elif isinstance(read_out, PeakStress) and not stress.reading.singular:
-            yield f"The read-out {name} is greatest at {point_text(stress.point)}{angle}."
+            yield f"The read-out {name} is greatest at {point_in_words(setup, stress.point)}{angle}."
 
 
 def _colour_limit(

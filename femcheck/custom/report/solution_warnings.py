@@ -9,7 +9,6 @@ from collections.abc import Iterator
 
 from compare.units import LENGTH, STRESS
 from fem.analyses.stepped import SteppedResult
-from fem.geometry.outline import point_text
 from fem.parts.solution import Solution
 from fem.physics.meshing_load_breaks import unfollowed_steps
 from fem.readouts.contact_readouts import contact_states_of, sharp_ends
@@ -19,6 +18,7 @@ from fem.readouts.section_reader import as_section_reader
 from fem.readouts.solid_nearness import near_edge
 from fem.readouts.solid_reader import SolidReader
 from femcheck.cases.inputs import Inputs
+from femcheck.custom.problem.places_in_words import point_in_words
 from femcheck.custom.problem.setup import Setup
 from femcheck.custom.report.model_in_words import value_in_words
 from femcheck.custom.report.solid_warnings import place_in_words
@@ -53,7 +53,7 @@ def read_out_warnings(setup: Setup, solution: Solution, inputs: Inputs) -> list[
             farther = inputs.with_unit(near.farther, STRESS)
             warnings.append(
                 f"The read-out {name} is {inputs.with_unit(near.distance, LENGTH)} from the sharp"
-                f" corner at {point_text(near.corner)}, which decides its value: at twice that"
+                f" corner at {point_in_words(setup, near.corner)}, which decides its value: at twice that"
                 f" distance it is {farther}, not {here}."
                 " Give the corner its real radius, or linearize on a line that ends in the corner."
             )
@@ -140,7 +140,7 @@ def _mesh_warnings(setup: Setup, solution: Solution) -> Iterator[str]:
     jumps = unfollowed_steps(mesh, setup.loads)
     if len(jumps):
         yield (
-            f"A load steps inside an element, at {point_text(jumps[0])}, so no value counts as"
+            f"A load steps inside an element, at {point_in_words(setup, jumps[0])}, so no value counts as"
             " converged. Make the step the border of a region, or the end of an edge."
         )
 
@@ -167,7 +167,7 @@ def _contact_warnings(setup: Setup, result: SteppedResult) -> Iterator[str]:
         if end.is_smooth:
             yield (
                 f'The contact presses at the very end of the edge "{end.edge}", at'
-                f" {point_text(end.point)}, where the surface goes on. Make the edge longer."
+                f" {point_in_words(setup, end.point)}, where the surface goes on. Make the edge longer."
             )
             break
     for touch in contact_states_of(result):
