@@ -65,8 +65,6 @@ def data_text(searched: Mapping[Chart, list[Found]]) -> str:
         else:
             found = search.run()
         keys = as_shipped(chart, found).model_dump(mode="json")
-        lines = [
-            f' "{key}": {json.dumps(value, ensure_ascii=False)}' for key, value in keys.items()
-        ]
+        lines = [f' "{key}": {json.dumps(item, ensure_ascii=False)}' for key, item in keys.items()]
         charts.append("{\n" + ",\n".join(lines) + "\n}")
     return '{"charts": [\n' + ",\n".join(charts) + "\n]}\n"

@@ -31,6 +31,8 @@ class MapAxis(Frozen):
 
     def position(self, ratio: float) -> float:
         """Where a ratio lies, from 0 at `low` to 1 at `high`; by its logarithm, if low > 0."""
+        if self.low == self.high:  # all of a few chosen points share this ratio
+            return ratio / self.low - 1 if self.low else ratio
         if self.low > 0:
             return math.log(ratio / self.low) / math.log(self.high / self.low)
         return (ratio - self.low) / (self.high - self.low)
@@ -39,6 +41,8 @@ class MapAxis(Frozen):
         """Whether a ratio lies within the span."""
         if self.low > 0 >= ratio:
             return False
+        if self.low == self.high:
+            return abs(self.position(ratio)) <= _ON_THE_BORDER
         return -_ON_THE_BORDER <= self.position(ratio) <= 1 + _ON_THE_BORDER
 
 

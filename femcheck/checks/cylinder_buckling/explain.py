@@ -129,9 +129,13 @@ def _explain_fe_side(explanation: Explanation, solved: Solved, fe: Fe) -> None:
         )
     if inputs["inclination"]:
         _judge_axial_weight(explanation, inputs, fe)
-    if fe.value("allowable_load") is not None:  # else it is warned of already
+    if "load" not in inputs:
+        explanation.model_checks["yield"] = ModelCheck(
+            status="skipped", message="The case has no load; allowable_load allows for yield."
+        )
+    elif fe.value("allowable_load") is not None:  # else it is warned of already
         place = f"in the rod, with {_k_in_words(inputs)}"
-        rod = StressedPlace(place, fe.value("rod_stress"), inputs["rod_yield_strength"])
+        rod = StressedPlace(place, fe.value("rod_stress"), inputs["rod_yield_strength"], "stress")
         explanation.model_checks["yield"] = yield_check(inputs, [rod], "The rod would stay bent.")
     if solved.illustrated and (fe.value("critical_load") or 0) > 0:
         add_plots(explanation, solved, fe)

@@ -180,10 +180,10 @@ def _check_yield(explanation: Explanation, inputs: Inputs, fe: Fe) -> None:
     """Adds the model check that the most loaded turn stays elastic, on average, in each thread."""
     places = []
     for side, prefix in _KEY_PREFIXES.items():
-        if shear := fe.value(f"{side}_shear_stress"):
-            where = f"in the {side} thread's worst turn (√3 × its shear)"
-            strength = inputs.get(f"{prefix}yield_strength")
-            places.append(StressedPlace(where, shear / SHEAR_YIELD, strength))
+        shear = fe.value(f"{side}_shear_stress")
+        where = f"in the {side} thread's worst turn (√3 × its shear)"
+        strength = inputs.get(f"{prefix}yield_strength")
+        places.append(StressedPlace(where, shear / SHEAR_YIELD if shear else None, strength))
     explanation.model_checks["yield"] = yield_check(
         inputs, places, "That turn yields and passes load on to the others, which FE leaves out."
     )

@@ -68,7 +68,7 @@ def nut_wall_area(inputs: Inputs) -> float | None:
 
 def work_by_hand(inputs: Inputs) -> Hand:
     """Works out the shear stresses, the balanced engagement and, if asked, the stripping loads."""
-    sheet = Worksheet(inputs, "ASME B31.3")
+    sheet = Worksheet(inputs, "ASME B31.3 para. 304.1")
     if rated_by_tube(inputs):
         Tube(inputs, "tube_").add_steps(sheet, "best")
 
@@ -82,8 +82,12 @@ def work_by_hand(inputs: Inputs) -> Hand:
     sheet.add("Shear area of the internal thread", equation, areas.internal, AREA, "Figure 10")
     external_stress = load / areas.external
     internal_stress = load / areas.internal
-    sheet.add("Shear in the external thread", "tau_e = F / A_e", external_stress, STRESS)
-    sheet.add("Shear in the internal thread", "tau_i = F / A_i", internal_stress, STRESS)
+    sheet.add(
+        "Shear in the external thread", "tau_e = F / A_e", external_stress, STRESS, "Figure 10"
+    )
+    sheet.add(
+        "Shear in the internal thread", "tau_i = F / A_i", internal_stress, STRESS, "Figure 10"
+    )
 
     values = {
         "external_shear_stress": external_stress,

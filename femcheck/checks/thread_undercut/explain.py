@@ -21,7 +21,12 @@ from femcheck.checks.thread_undercut.hand import loads_of
 from femcheck.checks.thread_undercut.model import check_theory, describe
 from femcheck.checks.thread_undercut.sketch import sketch
 from femcheck.exhibits.stress_exhibits import add_turn_shares, section_pictures, through_wall_plot
-from femcheck.fitness.model_checks import StressedPlace, supports_check, yield_check
+from femcheck.fitness.model_checks import (
+    NO_YIELD_STRENGTH,
+    StressedPlace,
+    supports_check,
+    yield_check,
+)
 
 if TYPE_CHECKING:
     from fem.analyses.result import Result
@@ -88,6 +93,7 @@ def _warn_of_yield(explanation: Explanation, solved: Solved) -> None:
     inputs = solved.inputs
     strength = inputs.get("yield_strength")
     if strength is None:
+        explanation.model_checks["yield"] = NO_YIELD_STRENGTH
         return
     peak = solved.fe.value("peak_stress") if solved.fe else None
     section = solved.fe.value("section_stress") if solved.fe else None

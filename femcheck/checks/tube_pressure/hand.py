@@ -25,7 +25,7 @@ def corner_ratings(tube: Tube) -> dict[str, b31_3.Rating]:
 def work_by_hand(inputs: Inputs) -> Hand:
     """The allowable pressures; and the stress, wall and burst pressures, if the case asks."""
     tube = Tube(inputs)
-    sheet = Worksheet(inputs, "ASME B31.3")
+    sheet = Worksheet(inputs, "ASME B31.3 para. 304.1")
     values: dict[str, float | None] = {
         key: rating.pressure for key, rating in corner_ratings(tube).items()
     }

@@ -21,11 +21,11 @@ from fem.physics.tensors import von_mises
 from fem.readouts.reader import Reader
 from fem.readouts.wall_stress import WallStress
 from femcheck.cases.inputs import Inputs
-from femcheck.custom.margins.yielding import Yielding, wall_stress_in_words
+from femcheck.custom.margins.yielding import StressAtReadOut, Yielding, wall_stress_in_words
 from femcheck.custom.problem.places_in_words import point_in_words
 from femcheck.custom.problem.region_materials import material_name
 from femcheck.fitness.findings import Finding, as_one_check
-from femcheck.fitness.model_checks import StressedPlace, yield_check
+from femcheck.fitness.model_checks import NO_YIELD_STRENGTH, StressedPlace, yield_check
 
 _YIELDS_BEFORE_BUCKLING = (
     "The part yields before that, and so buckles lower than elastic theory says."
@@ -52,8 +52,10 @@ _WIDESPREAD_QUANTILE = 0.9
 
 def check_yield(yielding: Yielding, inputs: Inputs) -> ModelCheck:
     """Compare the section's elastic stresses with yield, at every load, as one model check."""
-    if not (yielding.setup.is_stressed and any(yielding.strengths.values())):
-        return yield_check(inputs, [])  # which says that nothing could be checked
+    if not yielding.setup.is_stressed:
+        return ModelCheck(status="skipped", message="The case solves only for heat.")
+    if not any(yielding.strengths.values()):
+        return NO_YIELD_STRENGTH
     checks: list[ModelCheck] = []
     if yielding.reads_an_elastic_model:
         checks.append(_at_case_loads(yielding, inputs))
@@ -68,11 +70,7 @@ def check_yield(yielding: Yielding, inputs: Inputs) -> ModelCheck:
 
 def _at_case_loads(yielding: Yielding, inputs: Inputs) -> ModelCheck:
     """Check the read-outs and the widespread stresses; and, if those pass, the walls too."""
-    places = []
-    for read in yielding.read_stresses():
-        stress = max(float(von_mises(read.found.stress)), abs(read.found.reading.value))
-        strength = yielding.strengths[read.region]
-        places.append(StressedPlace(f"at the read-out {read.name}", stress, strength))
+    places = [_at_read_out(yielding, read) for read in yielding.read_stresses()]
     for reader in yielding.outcome.finest.readers:
         places += _widespread_stresses(yielding, reader)
     check = yield_check(inputs, places)
@@ -80,6 +78,16 @@ def _at_case_loads(yielding: Yielding, inputs: Inputs) -> ModelCheck:
         return check
     places += [_as_place(yielding, wall) for wall in yielding.walls_at_case_loads]
     return yield_check(inputs, places)
+
+
+def _at_read_out(yielding: Yielding, read: StressAtReadOut) -> StressedPlace:
+    """The larger of a read-out's own value and von Mises stress at its place, named as which."""
+    strength = yielding.strengths[read.region]
+    value = abs(read.found.reading.value)
+    equivalent = float(von_mises(read.found.stress))
+    if equivalent > value:
+        return StressedPlace(f"at the place of the read-out {read.name}", equivalent, strength)
+    return StressedPlace(f"of the read-out {read.name}", value, strength, measure="value")
 
 
 def _yielding_through(yielding: Yielding, inputs: Inputs) -> Iterator[ModelCheck]:
@@ -91,9 +99,8 @@ def _yielding_through(yielding: Yielding, inputs: Inputs) -> Iterator[ModelCheck
     message = _YIELDS_THROUGH
     if yielding.setup.options.vocabulary.is_solid:
         factor, wall = min(yielding.yielding_through(yielding.walls_at_case_loads))
-        message = _SOLID_YIELDS_THROUGH.format(
-            place=point_in_words(yielding.setup, wall.place), factor=factor
-        )
+        place = point_in_words(yielding.setup, wall.place)
+        message = _SOLID_YIELDS_THROUGH.format(place=place, factor=factor)
     yield check.model_copy(update={"message": message})
 
 

@@ -204,7 +204,8 @@ def notes_on_worst_places(
             start, end = (point_in_words(setup, point) for point in stress.line)
             yield f"The worst line of {name} runs from {start} to {end}{angle}."
         elif isinstance(read_out, PeakStress) and not stress.reading.singular:
-            yield f"The read-out {name} is greatest at {point_in_words(setup, stress.point)}{angle}."
+            place = point_in_words(setup, stress.point)
+            yield f"The read-out {name} is greatest at {place}{angle}."
 
 
 def _colour_limit(

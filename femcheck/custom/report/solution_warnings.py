@@ -53,8 +53,8 @@ def read_out_warnings(setup: Setup, solution: Solution, inputs: Inputs) -> list[
             farther = inputs.with_unit(near.farther, STRESS)
             warnings.append(
                 f"The read-out {name} is {inputs.with_unit(near.distance, LENGTH)} from the sharp"
-                f" corner at {point_in_words(setup, near.corner)}, which decides its value: at twice that"
-                f" distance it is {farther}, not {here}."
+                f" corner at {point_in_words(setup, near.corner)}, which decides its value: at"
+                f" twice that distance it is {farther}, not {here}."
                 " Give the corner its real radius, or linearize on a line that ends in the corner."
             )
     return warnings
@@ -140,8 +140,8 @@ def _mesh_warnings(setup: Setup, solution: Solution) -> Iterator[str]:
     jumps = unfollowed_steps(mesh, setup.loads)
     if len(jumps):
         yield (
-            f"A load steps inside an element, at {point_in_words(setup, jumps[0])}, so no value counts as"
-            " converged. Make the step the border of a region, or the end of an edge."
+            f"A load steps inside an element, at {point_in_words(setup, jumps[0])}, so no value"
+            " counts as converged. Make the step the border of a region, or the end of an edge."
         )
 
 
@@ -167,7 +167,8 @@ def _contact_warnings(setup: Setup, result: SteppedResult) -> Iterator[str]:
         if end.is_smooth:
             yield (
                 f'The contact presses at the very end of the edge "{end.edge}", at'
-                f" {point_in_words(setup, end.point)}, where the surface goes on. Make the edge longer."
+                f" {point_in_words(setup, end.point)}, where the surface goes on. Make the edge"
+                " longer."
             )
             break
     for touch in contact_states_of(result):
