@@ -1,4 +1,4 @@
-""""Why" says what a formula leaves out, FE's own factor, and the part's place on the atlas."""
+"""The notes under Why: what a formula leaves out, FE's own factor, and the place on the atlas."""
 
 import math
 import re

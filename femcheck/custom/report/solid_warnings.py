@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 
-from fem.geometry.outline import point_text
 from fem.parts.solid_problem import SolidProblem
 from fem.parts.solution import Solution
 from fem.parts.study import StudyOutcome
@@ -12,6 +11,7 @@ from fem.readouts.kinds import EdgeMotion, PeakStress, PointDisplacement, PointS
 from fem.readouts.singular_edges import SingularPlace
 from fem.readouts.solid_reader import SolidReader
 from fem.solids.solid import DrawnSolid
+from femcheck.custom.problem.places_in_words import point_in_words
 from femcheck.custom.problem.setup import Setup
 
 _LINEARIZE = "read a linearized stress, on a line through the wall (from and to, or across)"
@@ -42,11 +42,11 @@ def singular_warnings(setup: Setup, outcome: StudyOutcome) -> list[str]:
     return [*_singular_read_outs(setup, outcome.finest), *_singular_first_yield(setup, outcome)]
 
 
-def place_in_words(place: SingularPlace, solid: DrawnSolid) -> str:
+def place_in_words(setup: Setup, place: SingularPlace, solid: DrawnSolid) -> str:
     """Name a singular place, as in "the sharp inside edge between face 2 and face 5, at ..."."""
     faces = dict.fromkeys(solid.in_words(solid.labels[patch]) for patch in place.patches[:2])
     where = f"between {' and '.join(faces)}" if len(faces) > 1 else f"of {min(faces)}"
-    return f"{_CAUSES[place.cause][0]} {where}, through {point_text(place.point)}"
+    return f"{_CAUSES[place.cause][0]} {where}, through {point_in_words(setup, place.point)}"
 
 
 def _singular_read_outs(setup: Setup, solution: Solution) -> Iterator[str]:
@@ -56,9 +56,10 @@ def _singular_read_outs(setup: Setup, solution: Solution) -> Iterator[str]:
         assert isinstance(reader, SolidReader)
         if place := reader.singular_place_of(read_out):
             how = "Its face reaches" if isinstance(read_out, PeakStress) else "It lies on"
+            where = place_in_words(setup, place, solid)
             yield (
-                f"The read-out {name} is SINGULAR. {how} {place_in_words(place, solid)}, where"
-                f" elastic stress has no limit. {_CAUSES[place.cause][1]}; or {_LINEARIZE}."
+                f"The read-out {name} is SINGULAR. {how} {where}, where elastic stress has no"
+                f" limit. {_CAUSES[place.cause][1]}; or {_LINEARIZE}."
             )
         elif isinstance(read_out, PointStress) and reader.find(read_out).reading.singular:
             yield (
@@ -87,7 +88,7 @@ def _singular_first_yield(setup: Setup, outcome: StudyOutcome) -> Iterator[str]:
             place = min(problem.singular_places, key=lambda x: x.distance_from(point))
             yield (
                 "The load of first yield is SINGULAR. The part is stressed at"
-                f" {place_in_words(place, problem.part)}, where elastic stress has no limit."
+                f" {place_in_words(setup, place, problem.part)}, where elastic stress has no limit."
                 f" {_CAUSES[place.cause][1]}; or {_LINEARIZE}."
             )
 

@@ -69,9 +69,9 @@ def near_edge_warnings(setup: Setup, solution: Solution, inputs: Inputs) -> Iter
             here = inputs.with_unit(reader.find(read_out).reading.value, STRESS)
             yield (
                 f"The read-out {name} is {inputs.with_unit(near.distance, LENGTH)} from"
-                f" {place_in_words(near.place, reader.solid)}, which decides its value: at twice"
-                f" that distance it is {inputs.with_unit(near.farther, STRESS)}, not {here}. Model"
-                " the real radius there, or linearize on a line that ends on that edge."
+                f" {place_in_words(setup, near.place, reader.solid)}, which decides its value: at"
+                f" twice that distance it is {inputs.with_unit(near.farther, STRESS)}, not {here}."
+                " Model the real radius there, or linearize on a line that ends on that edge."
             )
 
 
