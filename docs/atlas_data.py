@@ -3,10 +3,12 @@
 import json
 import tomllib
 from collections.abc import Mapping
+from typing import cast
 
 from atlas_charts import CHARTS, Chart
 from atlas_search import Found, Search, Store
 
+from compare.record import Sense
 from femcheck.cases.methods import handbook
 from femcheck.checks.atlas import MapAxis, MapChart, MapPoint, shipped_atlas
 
@@ -36,7 +38,7 @@ def as_shipped(chart: Chart, points: list[Found]) -> MapChart:
         formula=entry["hand"]["method"],
         variant=chart.variant,
         quantities=chart.quantities,
-        sense=judged[0].sense,
+        sense=cast(Sense, judged[0].sense),
         when=dict(chart.when),
         only_if=chart.only_if,
         held=held_in_words(chart),

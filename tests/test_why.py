@@ -103,6 +103,12 @@ def test_a_part_off_the_map_gets_the_cause_and_no_error(changes, cause):
     assert "%" not in words
 
 
+def test_a_case_that_lacks_an_input_of_the_map_is_told_which():
+    case = shoulder(material="our own alloy", yield_strength="300 MPa")
+    del case["inputs"]["poisson_ratio"]
+    assert why(by_hand(case)).endswith("place on the atlas's map, give poisson_ratio.")
+
+
 def test_a_method_built_on_an_entry_has_its_map_and_an_edited_copy_has_none(tmp_path):
     write_case(tmp_path / "ours.toml", {"check": "shaft-shoulder", "inputs": {"material": "C45E"}})
     write_case(tmp_path / "part.toml", shoulder() | {"check": "ours.toml"})

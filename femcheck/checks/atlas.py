@@ -73,6 +73,11 @@ class MapChart(Frozen):
             return False
         return all(scope.holds(scope.read(text, is_condition=True)[0]) for text in self.only_if)
 
+    def lacking(self, scope: Scope) -> list[str]:
+        """The inputs that an axis uses and a case has not given, as Poisson's ratio by hand."""
+        names = [name for axis in self.axes for name in scope.read(axis.expression)[0].names]
+        return [name for name in dict.fromkeys(names) if name not in scope.values]
+
     def ratios_of(self, scope: Scope) -> tuple[float, ...] | None:
         """A case's value on each axis; None if one has none, as a share of a load of zero."""
         expressions = [scope.read(axis.expression)[0] for axis in self.axes]

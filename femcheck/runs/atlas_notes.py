@@ -27,9 +27,12 @@ def atlas_notes(case: Case, hand: Hand, quantities: Mapping[str, Quantity]) -> l
     if not charts:
         return ["This part lies off the atlas's maps: none is for these loads and choices."]
     scope = hand.state_as(Scope)
-    notes = []
+    notes: list[str] = []
     for chart in charts:
-        notes += _notes_on_chart(chart, chart.ratios_of(scope))
+        if lacking := chart.lacking(scope):
+            notes.append(f"For this part's place on the atlas's map, give {' and '.join(lacking)}.")
+        else:
+            notes += _notes_on_chart(chart, chart.ratios_of(scope))
     return list(dict.fromkeys(notes))  # two maps with the same axes share the part's place
 
 
@@ -84,11 +87,11 @@ def _worst_in_words(chart: MapChart, nearest: MapPoint) -> str:
 
 
 def _error_at(chart: MapChart, point: MapPoint) -> str:
-    """Such as "(20, 1.19, 0.3) is 25.3 % low by hand, which is unsafe"."""
+    """Such as "(20, 1.19, 0.3) is 25.3 % low by hand, on the unsafe side"."""
     place = f"({', '.join(map(_ratio_text, point.ratios))})"
     error = point.error_percent
     if abs(error) < _NEGLIGIBLE:
-        return f"{place} has no error"
+        return f"{place} is within 0.1 %"
     words = f"{place} is {abs(error):.1f} % {'low' if error < 0 else 'high'} by hand"
     if chart.sense == "neither":
         return words
