@@ -10,6 +10,7 @@ docstrings here are the descriptions in docs/results.schema.json, which docs/rem
 refreshes.
 """
 
+import math
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
@@ -270,6 +271,8 @@ class Picture(Exhibit):
     """The two ends of each line that is marked, by label."""
     colour_limit: float | None = None
     """The top of the colour bar, where the field itself has no finite peak."""
+    greatest_magnification: float | None = None
+    """Of a deformed shape: at more, bodies that touch would be drawn apart, or overlapping."""
     solid: SolidView | None = None
 
 
@@ -298,7 +301,7 @@ class Callout(Frozen):
     """Where the label stands."""
     span: tuple[XY, XY] | None = None
     """The two ends of the length that the callout measures, if it measures one."""
-    kind: Literal["plain", "edge", "read-out"] = "plain"
+    kind: Literal["plain", "edge", "read-out", "load"] = "plain"
 
 
 class Arrows(Frozen):
@@ -308,6 +311,8 @@ class Arrows(Frozen):
     tips: list[XY]
     vector: XY
     """The way from each arrow's tail to its tip."""
+    is_torque: bool = False
+    """Whether each arrow has two heads, and is a torque by the right-hand rule."""
 
 
 class SupportMark(Frozen):
@@ -354,6 +359,18 @@ class SolidSketch(Frozen):
     """Whether a face that is too small to hold its number gets that on a leader."""
 
 
+class SketchDetail(Frozen):
+    """A circle round a small feature of a sketch, which is drawn again, larger."""
+
+    centre: XY
+    radius: float = Field(gt=0)
+
+    def holds(self, callout: Callout) -> bool:
+        """Whether all that a callout points at, or measures, lies within the circle."""
+        points = callout.span or (callout.point,)
+        return all(math.dist(point, self.centre) <= self.radius for point in points)
+
+
 class Sketch(Frozen):
     """A line drawing of the part, with its dimensions, loads and supports.
 
@@ -370,6 +387,8 @@ class Sketch(Frozen):
     has_axis: bool = True
     places_labels: bool = False
     """Whether the picture finds each callout's place, whatever its `at`."""
+    detail: SketchDetail | None = None
+    """The callouts that lie within it are drawn in the close-up alone."""
     solid: SolidSketch | None = None
     """A part that is neither round nor flat. The lists above are then empty."""
 

@@ -14,6 +14,7 @@ import numpy as np
 from matplotlib.path import Path
 from numpy.typing import NDArray
 
+from compare.pictures.centre_line import axis_label
 from compare.record import XY, Callout, Sketch
 from fem.arrays import Floats
 
@@ -135,12 +136,20 @@ def half_size(label: str) -> complex:
     return complex(half_width, half_height)
 
 
-def place_callouts(sketch: Sketch, scale: float, page_width: float) -> list[Callout]:
+def place_callouts(
+    sketch: Sketch, scale: float, page_width: float, axis: tuple[XY, XY] | None = None
+) -> list[Callout]:
     """Give the sketch's callouts, each with `at` set to the place that was found for its label.
 
-    `scale` is in inches for each unit of the sketch, and `page_width` is in inches.
+    `scale` is in inches for each unit of the sketch, and `page_width` is in inches. `axis` has the
+    ends of the centre line, whose own label stands under its left end.
     """
     grid = _costs_of_drawing(sketch, scale)
+    if axis:
+        left, right = (scale * complex(*end) for end in axis)
+        grid.cost[grid.line(left, right)] = _LABEL_COST
+        half = half_size(axis_label(axis))
+        grid.cost[grid.box(left + half.conjugate(), half)] = _LABEL_COST
     callouts = []
     for callout in sketch.callouts:
         point = scale * complex(*callout.point)
@@ -182,8 +191,6 @@ def _costs_of_drawing(sketch: Sketch, scale: float) -> _CostGrid:
         lines += [(left, right), (left, on_page(left_end)), (right, on_page(right_end))]
         text_middle = (left + right) / 2 + _DIMENSION_TEXT_RISE * 1j
         grid.cost[grid.box(text_middle, half_size(dimension.label))] = _DIMENSION_TEXT_COST
-    if sketch.has_axis:
-        lines.append((complex(low.real, 0), complex(high.real, 0)))
     for start, end in lines:
         grid.cost[grid.line(start, end)] = _LINE_COST
     return grid

@@ -17,7 +17,9 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from compare.pictures.canvas import WIDTH_INCHES, canvas, to_png
+from compare.pictures.centre_line import draw_axis, far_axis_in_words, is_round
 from compare.pictures.flat import draw_flat
+from compare.pictures.labels import PageOfLabels
 from compare.pictures.render import Scene
 from compare.pictures.scene_layout import HEIGHTS_OF_3D_VIEWS, WIDTH_PIXELS
 from compare.record import XY, Picture
@@ -26,18 +28,12 @@ from compare.text import digits
 _PANEL_WIDTH_INCHES = WIDTH_INCHES - 0.8
 _AXIS_INCHES = 0.5  # the height that is added for each panel's axis
 _COLOUR_BAR_INCHES = 0.8
+_TITLE_INCHES = 0.4
 
 MARK_COLOUR = "#d7191c"
 _HALO = [patheffects.withStroke(linewidth=3, foreground="white")]
-_LABEL_STYLE: dict[str, Any] = {
-    "textcoords": "offset points",
-    "path_effects": _HALO,
-    "ha": "center",
-}
-# Where a point's label stands, in typographic points from it.
-_LABEL_SPACING = 44
-_LABEL_ABOVE = 34
-_LABEL_BELOW = -40
+_LABEL_SIZE = 10.5  # in typographic points, as is the next
+_RING_SIZE = 15
 
 
 def frame_picture(
@@ -54,6 +50,8 @@ def frame_picture(
     height_inches = sum(heights) + _AXIS_INCHES * len(scenes)
     if has_colours:
         height_inches += _COLOUR_BAR_INCHES
+    if has_axes and is_round(picture) and not _reaches_axis(scenes[0]):
+        height_inches += _TITLE_INCHES
     with canvas(height_inches) as figure:
         panels = list(figure.subplots(len(scenes), squeeze=False, height_ratios=heights)[:, 0])
         for axes, scene, image in zip(panels, scenes, images, strict=True):
@@ -65,14 +63,31 @@ def frame_picture(
                 _label_axes(axes, picture, scene)
             else:
                 axes.set_axis_off()
+        if has_axes and is_round(picture):
+            _mark_axis(panels, picture, scenes, field)
         if has_axes:
-            _mark_read_outs(panels[-1], picture, scenes[-1].upright)
+            _mark_read_outs(panels[-1], picture, scenes[-1])
             for close_up in scenes[1:]:
                 _outline_close_up(panels[0], close_up)
         if has_colours:
             place = {"ax": panels, "location": "bottom", "aspect": 40, "shrink": 0.85}
             add_colour_bar(figure, picture, scenes[0].colour_range, **place)
         return to_png(figure, smooth=has_colours)
+
+
+def _reaches_axis(scene: Scene) -> bool:
+    left, _, bottom, _ = scene.bounds
+    return (left if scene.upright else bottom) <= 0
+
+
+def _mark_axis(panels: list[Axes], picture: Picture, scenes: Sequence[Scene], field: Any) -> None:
+    """Draw a round part's centre line in each panel that reaches it, or else say where it is."""
+    for axes, scene in zip(panels, scenes, strict=True):
+        if _reaches_axis(scene):
+            draw_axis(axes, scene.upright)
+    if not _reaches_axis(scenes[0]):
+        words = far_axis_in_words(picture, field.points, scenes[0].upright)
+        panels[0].set_title(words, fontsize=9.5)
 
 
 def _label_axes(axes: Axes, picture: Picture, scene: Scene) -> None:
@@ -107,26 +122,44 @@ def add_colour_bar(
     )
 
 
-def _mark_read_outs(axes: Axes, picture: Picture, upright: bool) -> None:
-    """Draw and label the picture's lines, and ring and label its points."""
+def _mark_read_outs(axes: Axes, picture: Picture, scene: Scene) -> None:
+    """Draw the picture's lines and ring its points, each with its label in a free place."""
+    left, right, bottom, top = scene.bounds
+    corner = complex(left, bottom)
+    scale = _PANEL_WIDTH_INCHES / (right - left)  # inches for each unit of length
+    page = PageOfLabels(_PANEL_WIDTH_INCHES, scale * (top - bottom))
 
-    def on_page(point: XY) -> XY:
+    def on_page(point: XY) -> complex:
         r, z = point
-        return (r, z) if upright else (z, r)
+        return complex(r, z) if scene.upright else complex(z, r)
 
-    for label, (start, end) in picture.lines.items():
-        x, y = np.array([on_page(start), on_page(end)]).T
-        axes.plot(x, y, color=MARK_COLOUR, linewidth=1.4, path_effects=_HALO)
-        axes.annotate(label, on_page(end), (0, 3), **_LABEL_STYLE)
+    def is_shown(point: complex) -> bool:
+        return left <= point.real <= right and bottom <= point.imag <= top
 
-    # Labels fan out from left to right, so that neighbours' leaders do not cross.
-    ordered = sorted((on_page(point), label) for label, point in picture.points.items())
-    middle_number = (len(ordered) - 1) / 2
-    bottom, top = axes.get_ylim()
-    lowest = bottom + (top - bottom) / 4  # below this, a label would cover the axis's figures
-    for number, (point, label) in enumerate(ordered):
-        axes.plot(*point, "o", markerfacecolor="none", markeredgecolor=MARK_COLOUR, markersize=15)
-        sideways = _LABEL_SPACING * (number - middle_number)
-        upward = _LABEL_ABOVE if point[1] < lowest else _LABEL_BELOW
-        leader = {"arrowstyle": "-", "color": MARK_COLOUR, "shrinkB": 8}
-        axes.annotate(label, point, (sideways, upward), arrowprops=leader, **_LABEL_STYLE)
+    targets = []  # each label, the place that it points at, and how far short its leader stops
+    for label, ends in picture.lines.items():
+        line = np.linspace(on_page(ends[0]), on_page(ends[1]), 101)
+        axes.plot(line.real, line.imag, color=MARK_COLOUR, linewidth=1.4, path_effects=_HALO)
+        if shown := list(filter(is_shown, line)):
+            page.note_line(scale * (shown[0] - corner), scale * (shown[-1] - corner))
+            targets.append((label, shown[len(shown) // 2], 0.0))
+    for label, point in picture.points.items():
+        place = on_page(point)
+        if is_shown(place):
+            axes.plot(place.real, place.imag, "o", mfc="none", mec=MARK_COLOUR, ms=_RING_SIZE)
+            page.note_text("OO", scale * (place - corner), _RING_SIZE)  # about as large as the ring
+            targets.append((label, place, _RING_SIZE / 2))
+
+    for label, place, stop_short in targets:
+        middle, _ = page.place(label, scale * (place - corner), _LABEL_SIZE)
+        page.note_text(label, middle, _LABEL_SIZE)
+        at = corner + middle / scale
+        axes.annotate(
+            label,
+            (place.real, place.imag),
+            (at.real, at.imag),
+            arrowprops={"arrowstyle": "-", "color": MARK_COLOUR, "shrinkB": stop_short},
+            path_effects=_HALO,
+            ha="center",
+            va="center",
+        )

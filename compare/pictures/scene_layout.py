@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from compare.pictures.centre_line import is_near, is_round
 from compare.pictures.render import Scene
 from compare.record import Picture
 
@@ -108,14 +109,15 @@ def colour_range_of(picture: Picture, values: Any) -> tuple[float, float]:
 
 
 def _shown_rectangles(picture: Picture, points: Any, upright: bool) -> list[_PanelBounds]:
-    """Give the rectangle round the whole section, then that of its window if it has one."""
+    """Give the rectangle round the whole section and any axis near it, then that of its window."""
 
     def on_page(r_range: tuple[float, float], z_range: tuple[float, float]) -> _PanelBounds:
         return _PanelBounds(*r_range, *z_range) if upright else _PanelBounds(*z_range, *r_range)
 
     r = points[:, 0]
     z = points[:, 1]
-    rectangles = [on_page((r.min(), r.max()), (z.min(), z.max()))]
+    shows_axis = is_round(picture) and is_near(r.min(), np.ptp(r), np.ptp(z))
+    rectangles = [on_page((0.0 if shows_axis else r.min(), r.max()), (z.min(), z.max()))]
     if picture.window:
         low_z = max(picture.window[0], z.min())
         high_z = min(picture.window[1], z.max())

@@ -12,7 +12,8 @@ from fem.mesh.element import lagrange
 from fem.mesh.reference_cells import TRIANGLE
 from fem.mesh.space import Space
 from fem.mesh.triangles import SectionMesh
-from fem.physics.tensors import von_mises
+from fem.physics.tensors import turned, von_mises
+from fem.readouts.drawn_contacts import misfit_at
 from fem.readouts.kinds import MEASURES
 from fem.readouts.stress_components import STRESS_COMPONENTS, XZ, YZ
 from fem.readouts.surface import Surface
@@ -55,8 +56,13 @@ class _NodalMeans(NamedTuple):
     plastic_strains: Floats
 
 
-def array_name(measure: str, has_axis: bool) -> str:
-    """The name of the array that holds a measure of stress, for a round part or a flat one."""
+def array_name(measure: str, has_axis: bool, along: Floats | None = None) -> str:
+    """The name of the array that holds a measure of stress, for a round part or a flat one.
+
+    With `along`, it is a component in the axes of a line that has that direction.
+    """
+    if along is not None:
+        return f"{measure}_stress_in_line_axes"
     if measure == "von_mises":
         return measure
     if measure in STRESS_COMPONENTS:
@@ -70,12 +76,16 @@ def _component_name(component: int, has_axis: bool) -> str:
 
 
 def section_field(
-    result: Result, with_displacement: bool = True, measure: str = "von_mises"
+    result: Result,
+    with_displacement: bool = True,
+    measure: str = "von_mises",
+    along: Floats | None = None,
 ) -> Field:
     """A section's results on six-node triangles, averaged at each node within each region.
 
     A cell of a high degree is drawn as several; the array `element_side` is 1 on its own sides.
-    The field has the stresses' components, von Mises' stress, and one further `measure`.
+    The field has the stresses' components, von Mises' stress, and one further `measure`. That
+    is taken in the axes of a line, if `along` gives the line's direction.
     Without `with_displacement`, the displacement is scaled to 1 and is named "shape".
     """
     space = result.space
@@ -94,10 +104,21 @@ def section_field(
     nodes = cells.reshape(cell_count, -1)[:, first_uses]
 
     means = _nodal_means(result, pattern.points, nodes, len(used_copies))
-    values = _named_arrays(result, means, with_displacement, measure)
+    values = _named_arrays(result, means, with_displacement)
+    name = array_name(measure, result.body.kinematics.has_axis, along)
+    values[name] = _measured(measure, means.stresses, along)
+    cell_of_node = np.empty(len(used_copies), dtype=np.int64)
+    cell_of_node[nodes] = np.arange(cell_count)[:, None]
+    misfit = misfit_at(result, means.positions, cell_of_node)
+    if misfit.any():
+        values["misfit"] = in_space(misfit)
     if len(space.mesh.regions) > 1:
         values["part"] = (used_copies // len(fine.points)).astype(float)
     return Field(in_space(means.positions), "triangle6", cells.reshape(-1, 6), values)
+
+
+def _measured(measure: str, stresses: Floats, along: Floats | None) -> Floats:
+    return MEASURES[measure](stresses if along is None else turned(stresses, along))
 
 
 def _splits_for_drawing(space: Space) -> int:
@@ -136,9 +157,7 @@ def _nodal_means(result: Result, local: Floats, nodes: Indices, node_count: int)
     )
 
 
-def _named_arrays(
-    result: Result, means: _NodalMeans, with_displacement: bool, measure: str
-) -> dict[str, Floats]:
+def _named_arrays(result: Result, means: _NodalMeans, with_displacement: bool) -> dict[str, Floats]:
     """The arrays of a section's field, less those that the result has nothing for."""
     has_axis = result.body.kinematics.has_axis
     values = {}
@@ -147,7 +166,6 @@ def _named_arrays(
             values[_component_name(component, has_axis)] = stress
     values["von_mises"] = von_mises(means.stresses)
     values["element_side"] = means.on_side
-    values[array_name(measure, has_axis)] = MEASURES[measure](means.stresses)
     if with_displacement:
         values["displacement"] = means.displacements
     else:  # with no modulus, it has a shape and no size
@@ -164,10 +182,12 @@ def skin_field(
     with_displacement: bool,
     rays: int = _FEWEST_RAYS,
     measure: str = "von_mises",
+    along: Floats | None = None,
 ) -> Field:
     """The whole surface of a round part whose stress changes round the axis, as quadrangles.
 
-    The section's outline is drawn at `rays` angles round the axis.
+    The section's outline is drawn at `rays` angles round the axis. `measure` and `along` are as
+    for `section_field`.
     """
     angles = np.linspace(0, 2 * np.pi, rays, endpoint=False)
     surface = Surface(result.body, loads=[], supports=[])
@@ -178,9 +198,9 @@ def skin_field(
     points = np.einsum("mij,nj->mni", axes[:, :, :2], probe.position).reshape(-1, 3)
 
     stresses = result.stresses_round(probe, angles)
-    values = {}
-    for name in ("von_mises", measure):
-        values[array_name(name, has_axis=True)] = MEASURES[name](stresses).ravel()
+    values = {"von_mises": von_mises(stresses).ravel()}
+    name = array_name(measure, has_axis=True, along=along)
+    values[name] = _measured(measure, stresses, along).ravel()
     if with_displacement:
         by_angle = [result.at_angle(angle).displacements(probe) for angle in angles]
         values["displacement"] = np.einsum("mij,mnj->mni", axes, by_angle).reshape(-1, 3)

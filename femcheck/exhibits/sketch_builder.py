@@ -53,7 +53,10 @@ class SketchBuilder:
         self._callouts.append(Callout(label=label, point=_rounded(point), at=_rounded(at)))
 
     def label(
-        self, label: str, points: Sequence[XY], kind: Literal["plain", "edge", "read-out"] = "plain"
+        self,
+        label: str,
+        points: Sequence[XY],
+        kind: Literal["plain", "edge", "read-out", "load"] = "plain",
     ) -> None:
         """Label one point, or the span between two. The picture finds the text a free place."""
         ends = [_rounded(point) for point in points]
@@ -61,10 +64,15 @@ class SketchBuilder:
         span = (ends[0], ends[1]) if len(ends) > 1 else None
         self._callouts.append(Callout(label=label, point=middle, at=middle, span=span, kind=kind))
 
-    def arrows(self, tips: Iterable[XY], vector: XY, label: str = "") -> None:
+    def arrows(
+        self, tips: Iterable[XY], vector: XY, label: str = "", is_torque: bool = False
+    ) -> None:
         """Add a load, as parallel arrows that end at `tips`. `vector` runs from tail to tip."""
         rounded_tips = [_rounded(tip) for tip in tips]
-        self._arrows.append(Arrows(label=label, tips=rounded_tips, vector=_rounded(vector)))
+        arrows = Arrows(
+            label=label, tips=rounded_tips, vector=_rounded(vector), is_torque=is_torque
+        )
+        self._arrows.append(arrows)
 
     def support(self, kind: str, point: XY, outward: float, size: float) -> None:
         """Add the symbol of a support, such as a pin; a "free" end gets none.

@@ -130,12 +130,18 @@ def points_in_words(points: "Mapping[str, Point]", inputs: Inputs) -> str:
 
 
 def through_wall_plot(
-    title: str, section: "Linearized", inputs: Inputs, singular: bool = False, hoop: str = "hoop"
+    title: str,
+    section: "Linearized",
+    inputs: Inputs,
+    singular: bool = False,
+    hoop: str = "hoop",
+    others: Mapping[str, int] | None = None,
 ) -> Plot:
     """Plot the normal and hoop stresses on a stress classification line, as found and linearized.
 
     `singular` says that the line meets a sharp corner, and leaves its very start out. `hoop` is the
-    part's own word for the direction out of the section's plane.
+    part's own word for the direction out of the section's plane. `others` names any further
+    stresses to plot, such as a shear that is read, each with its place among the six.
     """
     length = math.dist(*section.line)
     start = _NEAR_A_CORNER if singular else 0
@@ -143,7 +149,8 @@ def through_wall_plot(
     stride = max(1, len(samples) // _POINTS_ON_A_CURVE)
     plotted = samples[[*range(0, len(samples) - 1, stride), -1]]  # the line's end is always kept
     series = []
-    for name, component in (("normal", _NORMAL_STRESS), (hoop, _HOOP_STRESS)):
+    components = {"normal": _NORMAL_STRESS, hoop: _HOOP_STRESS, **(others or {})}
+    for name, component in components.items():
         series += [
             Series(
                 label=f"{name} stress",

@@ -70,8 +70,8 @@ def _draw_dimensions(drawing: SketchBuilder, layout: _CylinderLayout) -> None:
     drawing.length("overlap_length", (piston, outer), (bearing, outer), 1.8 * outer)
     label_height = 3 * outer
     mid_rod = (bearing + rod_end) / 2
-    drawing.callout("tube_outer_diameter", (0.15 * bearing, outer), (0.15 * bearing, label_height))
-    drawing.callout("tube_inner_diameter", (0.55 * bearing, bore), (0.55 * bearing, label_height))
+    drawing.callout("tube_outer_diameter", (0.1 * bearing, outer), (0.05 * bearing, label_height))
+    drawing.callout("tube_inner_diameter", (0.55 * bearing, bore), (0.6 * bearing, label_height))
     drawing.callout("rod_diameter", (mid_rod, rod), (mid_rod, label_height))
 
 
@@ -89,7 +89,7 @@ def _draw_supports_and_loads(
         label = "kF"
         if eccentricity := inputs[f"{part}_eccentricity"]:
             label += f"\ne = {inputs.with_unit(eccentricity, LENGTH)}"
-        drawing.arrows([(x + outward * 0.8 * size, 0)], (-outward * 1.6 * size, 0), label)
+        drawing.arrows([(x + outward * 0.8 * size, 0)], (-outward * 2.6 * size, 0), label)
     is_upright = abs(inputs["inclination"]) == 90
     if not is_upright and (inputs["tube_density"] or inputs["rod_density"]):
         tip = (layout.rod_end - size, layout.rod_radius + size / 4)

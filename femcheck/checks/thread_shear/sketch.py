@@ -50,7 +50,7 @@ def sketch(inputs: Inputs) -> Sketch:
     drawing.callout("external_major_diameter", thread[1], (-0.7 * shank, above_nut))
     drawing.callout("internal_minor_diameter", thread[-1], (length + 0.6 * shank, minor - gap))
     if bore:
-        drawing.callout("bore", (-shank / 2, bore), (-shank / 2, bore - 1.5 * gap))
+        drawing.callout("bore", (-shank / 2, bore), (-shank / 2, -1.5 * gap))
     if "nut_outer_diameter" in inputs:
         on_nut = ((length + nut_end) / 2, outer)
         drawing.callout("nut_outer_diameter", on_nut, (length + 0.7 * shank, above_nut))

@@ -51,7 +51,7 @@ def sketch(inputs: Inputs) -> Sketch:
     _draw_loads(drawing, wall, inputs)
     return drawing.finish(
         "The cylinder's wall",
-        "A half section, with the mouth on the left and the axis below; a long body is cut short."
+        "A half section, with the mouth on the left; a long body is cut short."
         " F acts along the thread.",
     )
 
@@ -154,4 +154,6 @@ def _draw_loads(drawing: SketchBuilder, wall: _WallLayout, inputs: Inputs) -> No
         on_floor = (wall.groove_start + 0.75 * wall.groove_width, wall.floor_radius)
         drawing.arrows([*on_thread, on_floor], outward)
     force_label = f"F = {inputs.with_unit(loads.axial, FORCE)}"
-    drawing.arrows([(-2.8 * gap, wall.thread_radius)], (-2.8 * gap, 0), force_label)
+    if inputs["preload"]:
+        force_label += f",\nof which\n{inputs.with_unit(inputs['preload'], FORCE)}\nis preload"
+    drawing.arrows([(-3.2 * gap, wall.thread_radius)], (-3.2 * gap, 0), force_label)

@@ -24,12 +24,14 @@ from fem.geometry.outline import Point, point_text
 from fem.mesh import section_shape
 from fem.parts.solution import Solution
 from fem.readouts.contact_readouts import contact_states_of
+from fem.readouts.drawn_contacts import greatest_magnification
 from fem.readouts.field import Field, array_name, section_field, skin_field
 from fem.readouts.found_stress import FoundStress
-from fem.readouts.kinds import MEASURES, AtPoint, LineStress, PeakStress, StressReadOut, WorstLine
+from fem.readouts.kinds import MEASURES, AtPoint, LineStress, PeakStress, WorstLine
 from fem.readouts.lines import Line
 from fem.readouts.reader import Reader
 from fem.readouts.section_reader import as_section_reader
+from fem.readouts.stress_components import STRESS_COMPONENTS
 from femcheck.cases.check import Explanation
 from femcheck.cases.expressions import dimensions
 from femcheck.cases.expressions.dimensions import kind_with
@@ -50,8 +52,17 @@ _ON_A_SEGMENT = 1e-3  # a point within this share of the section's size lies on 
 # whichever is higher.
 _ABOVE_TYPICAL_STRESS = 1.3
 _ABOVE_READ_STRESS = 1.05
-# On a line these components are in the line's own axes, and mean nothing elsewhere in the section.
-_IN_LINE_AXES = ("xx", "yy", "xy")
+# On a line these components are in the line's own axes, and so is the picture that shows one.
+_IN_LINE_AXES = {
+    "xx": "stress along the line",
+    "yy": "normal stress across the line",
+    "xy": "shear stress along the line",
+    "xz": "shear stress out of the plane, on cuts square to the line",
+    "yz": "shear stress out of the plane, on cuts along the line",
+}
+_LINE_AXES_IN_WORDS = "The whole field is in the axes of the line of {name}, and is not linearized."
+_MISFIT_IN_WORDS = "The interference or gap of a contact is magnified as the displacements are."
+_SHEARS = ("xy", "xz", "yz")
 
 
 class _ReadLine(NamedTuple):
@@ -89,7 +100,10 @@ def add_section_pictures(
     }
     lead = next((name for name in (*leading, *stresses) if name in stresses), "")
     reader = solution.reader_of(lead)
-    measure = _measure_shown(stress_read_outs.get(lead))
+    measure = stress_read_outs[lead].measure if lead else "von_mises"
+    lead_line = stresses[lead].line if lead and measure in _IN_LINE_AXES else None
+    along = np.subtract(lead_line[1], lead_line[0]) if lead_line else None
+    stress_name = stress_in_words(measure, setup.options.vocabulary)
     angle = stresses[lead].angle if lead else 0.0
     varies_round_axis = isinstance(reader.result, Superposed)
 
@@ -107,15 +121,23 @@ def add_section_pictures(
         points=labelled(points),
         lines={label: read_line.line for label, read_line in labelled(lines).items()},
         colour_limit=_colour_limit(solution, reader, measure, stresses),
-        array=array_name(measure, setup.options.vocabulary.is_round),
-        stress_name=stress_in_words(measure, setup.options.vocabulary),
+        array=array_name(measure, setup.options.vocabulary.is_round, along),
+        stress_name=_IN_LINE_AXES[measure] if lead_line else stress_name,
     )
+    if lead_line:
+        for name in ("section", "cutaway"):
+            pictures[name] = _with_sentence(pictures[name], _LINE_AXES_IN_WORDS.format(name=lead))
+        title = pictures["section"].title.removesuffix(" on the section")
+        pictures["section"] = _changed(pictures["section"], title=title)
+    pictures["deformed"] = _with_contacts(pictures["deformed"], setup, reader)
     if len(solution.readers) > 1:
         _name_the_step(pictures, solution.readers.index(reader) + 1)
     at_angle = reader.result.at_angle(angle)
-    fields: FieldMakers = {"section": partial(section_field, at_angle, has_modulus, measure)}
+    fields: FieldMakers = {"section": partial(section_field, at_angle, has_modulus, measure, along)}
     if isinstance(reader.result, Superposed):
-        fields["skin"] = partial(skin_field, reader.result, has_modulus, measure=measure)
+        fields["skin"] = partial(
+            skin_field, reader.result, has_modulus, measure=measure, along=along
+        )
         _show_the_whole_part(pictures, angle)
     explanation.pictures |= _suited_to_the_model(pictures, setup, inputs)
     if not setup.read_outs:
@@ -135,13 +157,15 @@ def with_real_temperatures(fields: FieldMakers, setup: Setup) -> FieldMakers:
     return {name: partial(make_shifted, make) for name, make in fields.items()}
 
 
-def _measure_shown(lead: StressReadOut | None) -> str:
-    """Return the stress that colours the pictures: the lead's own if it can be, or von Mises."""
-    if lead is None:
-        return "von_mises"
-    if isinstance(lead, LineStress | WorstLine) and lead.measure in _IN_LINE_AXES:
-        return "von_mises"
-    return lead.measure
+def _with_contacts(deformed: Picture, setup: Setup, reader: Reader) -> Picture:
+    """Suit the deformed shape to any contacts, so that bodies which touch are drawn touching."""
+    if any(contact.gap for contact in setup.contacts):
+        deformed = _with_sentence(deformed, _MISFIT_IN_WORDS)
+    return _changed(deformed, greatest_magnification=greatest_magnification(reader.result))
+
+
+def _with_sentence(picture: Picture, sentence: str) -> Picture:
+    return _changed(picture, caption=f"{picture.caption} {sentence}".strip())
 
 
 def read_points(
@@ -181,12 +205,19 @@ def _line_plot(read_line: _ReadLine, names: Sequence[str], setup: Setup, inputs:
     """Plot the stress along the line of the read-outs with those names."""
     reader = as_section_reader(read_line.reader)
     linearized = reader.at_angle(read_line.angle).sections(read_line.line, read_line.region)[0]
+    measures = [setup.stress_read_outs[name].measure for name in names]
+    shears = {
+        stress_in_words(measure, setup.options.vocabulary).removesuffix(" stress"): measure
+        for measure in measures
+        if measure in _SHEARS
+    }
     return through_wall_plot(
         f"Stress along the line of {', '.join(names)}",
         linearized,
         inputs,
         singular=reader.is_singular([*read_line.line]),
         hoop=setup.options.vocabulary.word_for("zz"),
+        others={name: STRESS_COMPONENTS[measure] for name, measure in shears.items()},
     )
 
 
@@ -219,13 +250,16 @@ def _colour_limit(
     if not may_be_singular:
         return None
     finite = [found.stress for found in stresses.values() if not found.reading.singular]
-    return limit_above(reader, [float(MEASURES[measure](stress)) for stress in finite])
+    return limit_above(reader, measure, [float(MEASURES[measure](stress)) for stress in finite])
 
 
-def limit_above(reader: Reader, read_values: Sequence[float]) -> float:
+def limit_above(reader: Reader, measure: str, read_values: Sequence[float]) -> float:
     """Return a top for the colour bar that is above the typical stress, and all that is read."""
     above_each = [_ABOVE_READ_STRESS * abs(value) for value in read_values]
-    return float(max([_ABOVE_TYPICAL_STRESS * reader.typical_stress, *above_each]))
+    typical = reader.typical_stress
+    if measure in (*_SHEARS, "max_shear"):
+        typical /= math.sqrt(3)  # the pure shear that has this von Mises stress
+    return float(max([_ABOVE_TYPICAL_STRESS * typical, *above_each]))
 
 
 def _zoom(setup: Setup, reader: Reader, centre: Point | None) -> _Zoom:

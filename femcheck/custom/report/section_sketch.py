@@ -1,9 +1,11 @@
 """Draws the sketch of a user's section: its regions and dimensions, loads, supports and read-outs.
 
 The sketch needs no solve. It lets a user see that the model is the part that they meant. The page's
-layout is in `sketch_page.py`, and the arrows, the labels and the choice of dimensions each have
-their own `sketch_` module. Distances are in "gaps": small shares of the section's size.
+layout is in `sketch_page.py`, and the arrows, the labels, the choice of dimensions and the close-up
+each have their own `sketch_` module. Distances are in "gaps": small shares of the section's size.
 """
+
+import math
 
 from compare.record import Sketch
 from compare.units import LENGTH
@@ -12,7 +14,12 @@ from femcheck.cases.inputs import Inputs
 from femcheck.custom.problem.setup import Setup
 from femcheck.custom.report.model_in_words import loads_in_words
 from femcheck.custom.report.sketch_arrows import add_load_arrows
-from femcheck.custom.report.sketch_dimensions import chief_dimensions, marked_dimensions
+from femcheck.custom.report.sketch_detail import small_feature
+from femcheck.custom.report.sketch_dimensions import (
+    SketchDimension,
+    chief_dimensions,
+    marked_dimensions,
+)
 from femcheck.custom.report.sketch_labels import add_edge_labels, add_read_out_labels
 from femcheck.custom.report.sketch_page import SketchPage
 from femcheck.exhibits.sketch_builder import SketchBuilder
@@ -35,7 +42,12 @@ def sketch_section(setup: Setup, inputs: Inputs, every_edge: bool = False) -> Sk
     _add_dimensions(builder, page, setup, inputs, every_edge)
     add_edge_labels(builder, page, setup, every_edge)
     add_read_out_labels(builder, page, setup)
-    return builder.finish("The section", _caption(setup, inputs))
+    sketch = builder.finish("The section", _caption(setup, inputs))
+    caption = sketch.caption
+    if any(arrows.is_torque for arrows in sketch.arrows):
+        caption += " An arrow with two heads is a torque, by the right-hand rule."
+    detail = small_feature(page, sketch.callouts)
+    return sketch.model_copy(update={"detail": detail, "caption": caption})
 
 
 def _add_regions(builder: SketchBuilder, page: SketchPage) -> None:
@@ -57,11 +69,12 @@ def _add_dimensions(
 
     A flat part that marks none also gets its overall height.
     """
-    width = inputs.with_unit(page.right - page.left, LENGTH)
-    level = page.top + _WIDTH_ABOVE * page.gap
-    builder.length(width, (page.left, page.top), (page.right, page.top), level)
-
     dimensions = marked_dimensions(setup, inputs)
+    if not any(_spans_the_width(dimension, page) for dimension in dimensions):
+        width = inputs.with_unit(page.right - page.left, LENGTH)
+        level = page.top + _WIDTH_ABOVE * page.gap
+        builder.length(width, (page.left, page.top), (page.right, page.top), level)
+
     if not (dimensions or every_edge):
         dimensions = chief_dimensions(page.outlines, page.is_round, inputs)
     for dimension in dimensions:
@@ -73,11 +86,19 @@ def _add_dimensions(
         builder.label(height, [(beside, page.bottom), (beside, page.top)])
 
 
+def _spans_the_width(dimension: SketchDimension, page: SketchPage) -> bool:
+    """Whether a dimension measures the overall width, which then needs no other."""
+    start = page.position(dimension.points[0])
+    end = page.position(dimension.points[-1])
+    is_level = math.isclose(start[1], end[1])
+    return is_level and math.isclose(abs(end[0] - start[0]), page.right - page.left)
+
+
 def _caption(setup: Setup, inputs: Inputs) -> str:
     """Give the case's own note, the axes, each region's colour, the thickness, and the loads."""
     axes = "x runs to the right, and y up"
     if setup.options.vocabulary.is_round:
-        axes = "z runs to the right, and the axis is below"
+        axes = "the half above the axis, with z to the right"
     caption = f"{setup.options.note} To scale; {axes}.".lstrip()
 
     section = setup.described.section

@@ -21,16 +21,28 @@ _EDGE_ARROW = 0.8
 _POINT_ARROW = 1.4
 _LONGEST_BENDING_ARROW = 1.4
 _GRAVITY_ARROW = 1.6
+_TORQUE_ARROW = 1.5
+_PRELOAD_ARROW = 1.2
+
+# How far arrows stand from the surface, in gaps.
+_BESIDE_THE_EDGE = 0.25  # those that run along it, and would be lost in its line
+_BEYOND_OTHER_ARROWS = 1.6  # a torque's
+_ALONG_THE_EDGE = 0.2  # an arrow runs so, if the sine of its angle to the edge is less
 
 _GAPS_PER_TWO_ARROWS = 3  # an edge gets a pair of arrows for each so many gaps of its length
 
 
 def add_load_arrows(builder: SketchBuilder, page: SketchPage, setup: Setup) -> None:
-    """Add arrows for each load on an edge, a ring or a point, and for gravity."""
+    """Add arrows for each load on an edge, a ring or a point, for preloads and for gravity."""
     for load in setup.loads:
+        if isinstance(load, parts.Preload):
+            _add_preload(builder, page, load)
         if not isinstance(load, parts.BoundaryLoad):
             continue
         for name in setup.edges_of(load.boundary):
+            if isinstance(load, parts.Torque):
+                _add_torque(builder, page, load, name, setup)
+                break  # it is the total on all its edges
             if name in setup.spots:
                 point = setup.spots[name]
                 direction = _load_direction(load, SurfacePoint(point, (0, 0)), edge_middle=point)
@@ -64,7 +76,7 @@ def _load_direction(load: parts.BoundaryLoad, place: SurfacePoint, edge_middle: 
             return 0.0, load.value
         case parts.TransverseForce():
             return load.value, 0.0
-    return 0.0, 0.0  # a torque acts across the page
+    return 0.0, 0.0
 
 
 def _add_arrows_along(
@@ -96,10 +108,41 @@ def _add_arrow(
     if not any(direction):
         return
     vector = length * page.gap * np.array(page.position(direction)) / math.hypot(*direction)
-    is_a_pull = vector @ page.position(place.normal) > 0
-    tip_offset = 1.0 if is_a_pull else 0.0  # from the surface, in lengths of the arrow
-    x, y = np.add(page.position(place.point), tip_offset * vector).tolist()
-    builder.arrows([(x, y)], (float(vector[0]), float(vector[1])))
+    normal = np.array(page.position(place.normal))
+    outward_share = vector @ normal / np.linalg.norm(vector)
+    tip = np.array(page.position(place.point))
+    if abs(outward_share) < _ALONG_THE_EDGE:
+        tip = tip + vector / 2 + _BESIDE_THE_EDGE * page.gap * normal
+    elif outward_share > 0:
+        tip = tip + vector
+    builder.arrows([(float(tip[0]), float(tip[1]))], (float(vector[0]), float(vector[1])))
+
+
+def _add_torque(
+    builder: SketchBuilder, page: SketchPage, load: parts.Torque, name: str, setup: Setup
+) -> None:
+    """Add a torque's vector along the axis, off the edge or the ring with that name."""
+    if not load.value or not (name in page.edges or name in setup.spots):
+        return
+    place = point_along(page.edges[name], 0.75) if name in page.edges else page.anchor(name)
+    normal_x, normal_y = page.position(place.normal)
+    is_alone = sum(other.boundary == load.boundary for other in setup.applied) == 1
+    clearance = _BESIDE_THE_EDGE if is_alone else _BEYOND_OTHER_ARROWS
+    length = _TORQUE_ARROW * page.gap
+    to_middle = clearance * page.gap + abs(normal_x) * length / 2
+    x, y = page.position(place.point)
+    along = math.copysign(length, load.value)
+    tip = (x + to_middle * normal_x + along / 2, y + to_middle * normal_y)
+    builder.arrows([tip], (along, 0.0), is_torque=True)
+
+
+def _add_preload(builder: SketchBuilder, page: SketchPage, load: parts.Preload) -> None:
+    """Add two arrows that meet on a preload's line, where the bolt is drawn together."""
+    start, end = (complex(*page.position(point)) for point in load.line)
+    meeting = start + 0.3 * (end - start)  # clear of the label's leader, at the middle
+    across = 1j * (end - start) / abs(end - start) * _PRELOAD_ARROW * page.gap
+    for vector in (across, -across):
+        builder.arrows([(meeting.real, meeting.imag)], (vector.real, vector.imag))
 
 
 def _add_gravity(builder: SketchBuilder, page: SketchPage, setup: Setup) -> None:

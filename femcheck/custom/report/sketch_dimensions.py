@@ -70,7 +70,9 @@ def _marked_dimension(entry: DimensionEntry, setup: Setup, inputs: Inputs) -> Sk
         label += " *"
 
     points = tuple(map(setup.described.places.point, entry.points))
-    is_twice_the_radius = len(points) == 1 and math.isclose(2 * points[0][0], scope.values[name])
+    radii = sorted(point[0] for point in points)
+    is_from_the_axis = len(points) == 1 or radii[0] == 0
+    is_twice_the_radius = is_from_the_axis and math.isclose(2 * radii[-1], scope.values[name])
     if is_twice_the_radius and setup.options.vocabulary.is_round:
         label = f"⌀ {label}"
     return SketchDimension(label, points)

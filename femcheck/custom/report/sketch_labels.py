@@ -7,13 +7,16 @@ CAD drawing are numbered ("edge 4"), and a "group" is a name that the case gives
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import groupby
+from textwrap import shorten
 
+from compare.units import LENGTH
 from fem.geometry.outline import Point, Segment
+from fem.physics.model import Contact, Preload
 from fem.readouts.kinds import AtPoint, LineStress, PeakStress, WorstLine
 from femcheck.custom.problem.setup import Setup
-from femcheck.custom.report.model_in_words import hold_in_words, load_in_words
+from femcheck.custom.report.model_in_words import hold_in_words, load_in_words, value_in_words
 from femcheck.custom.report.sketch_page import SketchPage, point_along, total_length
 from femcheck.exhibits.sketch_builder import SketchBuilder
 
@@ -31,15 +34,24 @@ _LONGEST_NAME_WITH_GROUPS = 36
 def add_edge_labels(
     builder: SketchBuilder, page: SketchPage, setup: Setup, every_edge: bool
 ) -> None:
-    """Label each edge or spot that the case uses. With `every_edge`, name all the others too.
+    """Label each edge, spot or preload that the case uses. With `every_edge`, name all edges.
 
     To keep the sketch legible, labels past the limits above are left out, with no warning.
     """
     notes = notes_by_boundary(setup)
     # `_name_every_edge` names each edge of a drawing, so its notes need no title.
     with_titles = not (every_edge and setup.described.edge_groups)
+    # An edge gets one label, however many boundaries it belongs to.
+    lines_on: dict[str, list[str]] = defaultdict(list)
     for boundary in list(notes)[:_MOST_LABELS]:
-        _label_boundary(builder, page, setup, boundary, notes[boundary], with_titles)
+        for name, lines in _lines_by_edge(page, setup, boundary, notes[boundary], with_titles):
+            lines_on[name] += [line for line in lines if line not in lines_on[name]]
+    for name, lines in lines_on.items():
+        builder.label("\n".join(lines), [page.position(page.anchor(name).point)], "edge")
+    for load in setup.applied:
+        if isinstance(load.engine_load, Preload):
+            label = load_in_words(setup, load, with_place=False)[:_LONGEST_NOTE]
+            builder.label(label, [page.position(end) for end in load.engine_load.line], "load")
     if every_edge:
         noted_edges: set[str] = set()
         for boundary in notes:
@@ -80,34 +92,47 @@ def notes_by_boundary(setup: Setup) -> dict[str, list[str]]:
             )
     for heat_entry, condition in zip(setup.entries.heat, setup.heat, strict=True):
         notes[condition.boundary].append(heat_entry.key.replace("ambient", "film"))
+    read_on: dict[str, list[str]] = defaultdict(list)
     for name, read_out in setup.read_outs.items():
         if isinstance(read_out, PeakStress | WorstLine):
-            notes[read_out.edge].append(f"read: {name}"[:_LONGEST_NOTE])
+            read_on[read_out.edge].append(name)
+    for boundary, names in read_on.items():
+        notes[boundary].append(
+            shorten(f"read: {', '.join(names)}", _LONGEST_NOTE, placeholder=" …")
+        )
     for contact in setup.contacts:
-        notes[contact.first].append(f"may touch {contact.second}"[:_LONGEST_NOTE])
+        # The longer edge may run on past the other, where a leader would point at no contact.
+        shorter, longer = sorted(
+            (contact.first, contact.second), key=lambda edge: total_length(setup.segments_of(edge))
+        )
+        notes[shorter] += [f"may touch {longer}"[:_LONGEST_NOTE], *_fit_in_words(setup, contact)]
     return notes
 
 
-def _label_boundary(
-    builder: SketchBuilder,
-    page: SketchPage,
-    setup: Setup,
-    boundary: str,
-    notes: Sequence[str],
-    with_titles: bool,
-) -> None:
-    """Put a boundary's notes on its longest few edges, each under the edge's or group's name."""
+def _fit_in_words(setup: Setup, contact: Contact) -> list[str]:
+    """Give a line for a contact's typed interference or gap, which the outline does not show."""
+    if not contact.gap:
+        return []
+    fit = "gap" if contact.gap > 0 else "interference"
+    return [f"normal {fit} of {value_in_words(setup, abs(contact.gap), LENGTH)}"]
+
+
+def _lines_by_edge(
+    page: SketchPage, setup: Setup, boundary: str, notes: Sequence[str], with_titles: bool
+) -> Iterator[tuple[str, list[str]]]:
+    """Yield a boundary's longest few edges, each with its notes, under its or its group's name."""
     drawn = [name for name in setup.edges_of(boundary) if name in page.edges or name in setup.spots]
     longest = sorted(drawn, key=page.length_of, reverse=True)[:_MOST_EDGES_OF_A_BOUNDARY]
+    is_a_group = boundary in setup.described.edge_groups
     for rank, name in enumerate(longest):
-        lines = []
-        if with_titles and name in page.edges:
-            title = boundary if boundary in setup.described.edge_groups else name
-            lines.append(title[:_LONGEST_NAME])
+        if rank and is_a_group and page.length_of(name) < page.gap:
+            break  # the short edges of one groove would each get the same label
         # A load, such as "axial force of 5 kN", is written only once, on the longest edge.
-        lines += [note for note in notes if rank == 0 or " of " not in note]
-        if label := "\n".join(lines):
-            builder.label(label, [page.position(page.anchor(name).point)], "edge")
+        lines = [note for note in notes if rank == 0 or " of " not in note]
+        if with_titles and name in page.edges and (lines or is_a_group):
+            lines.insert(0, (boundary if is_a_group else name)[:_LONGEST_NAME])
+        if lines:
+            yield name, lines
 
 
 def _name_every_edge(

@@ -156,7 +156,8 @@ def _colour_limit(
     if first_yield and first_yield.place and not first_yield.reading.singular:
         probe = reader.result.probe_at(first_yield.place)
         values += shown.of(reader.result.stresses(probe), probe.position).tolist()
-    return field_exhibits.limit_above(reader, [*values, _greatest_off_the_edges(reader, shown)])
+    values.append(_greatest_off_the_edges(reader, shown))
+    return field_exhibits.limit_above(reader, shown.measure, values)
 
 
 def _greatest_off_the_edges(reader: SolidReader, shown: ShownStress) -> float:
