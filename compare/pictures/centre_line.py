@@ -41,7 +41,9 @@ def sketched_axis(sketch: Sketch) -> tuple[XY, XY] | None:
         # It stays below the labels that have fixed places.
         lowest = min([bottom, *(callout.at[1] for callout in sketch.callouts)])
         level = max(min(bottom - _NEARER * size, lowest - _OVERSHOOT * size), 0.0)
-    return (left - _OVERSHOOT * size, level), (right + _OVERSHOOT * size, level)
+    # Under a thin disc it runs on further, to be seen as a line.
+    overshoot = max(_OVERSHOOT * size, (top - level - (right - left)) / 4)
+    return (left - overshoot, level), (right + overshoot, level)
 
 
 def is_drawn_whole(sketch: Sketch) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Polygon
 
-from compare.pictures.canvas import DPI, WIDTH_INCHES, canvas, to_png
+from compare.pictures.canvas import WIDTH_INCHES, canvas, to_png
 from compare.pictures.centre_line import CENTRE_LINE, axis_label, is_drawn_whole, sketched_axis
 from compare.pictures.close_up import close_up_of, without_the_detail
 from compare.pictures.labels import half_size, place_callouts
@@ -35,9 +35,9 @@ _SYMBOL_AND_VALUE = re.compile(r"(⌀ |)([A-Za-z]+(?:_[A-Za-z0-9]+)?)( = [\w.,+ 
 
 # A small sketch is drawn on a narrower page, so that its text is larger beside the part. Labels
 # with fixed places need more room than those which the picture places.
-_SMALL_PAGE_INCHES = 4.7
+_SMALL_PAGE_INCHES = 5.2
 _SMALL_PAGE_OF_FIXED_LABELS = 5.8
-_PART_SHARE = 0.68  # of the page's width, at most; the rest is for labels
+_PART_SHARE = 0.66  # of the page's width, at most; the rest is for labels
 _CLOSE_UP_SHARE = 0.14  # of the page's width: the radius of a close-up
 _TALLEST_SHARE = 0.8  # of the page's width: the height of a sketch whose labels have fixed places
 
@@ -61,8 +61,8 @@ class _SketchPanel(NamedTuple):
 def draw_sketch(sketch: Sketch, is_small: bool = False) -> bytes:
     """Draw a sketch to scale, as a PNG. The report adds the title and the caption.
 
-    One that `is_small` is to be shown at about half the page's width. It has larger text, and no
-    blank margins. Any close-up stands below the whole part.
+    One that `is_small` is to be shown at about half the page's width. It is drawn narrower, with
+    text of the same size and no blank margins. Any close-up stands below the whole part.
     """
     page_width = WIDTH_INCHES
     if is_small:
@@ -78,7 +78,6 @@ def draw_sketch(sketch: Sketch, is_small: bool = False) -> bytes:
     height = sum(panel.inches[1] for panel in panels)
     with canvas(height, width) as figure:
         figure.set_layout_engine("none")
-        figure.set_dpi(DPI * WIDTH_INCHES / page_width)
         bottom = height
         for panel in panels:
             panel_width, panel_height = panel.inches

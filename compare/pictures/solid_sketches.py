@@ -53,6 +53,7 @@ _FACES_ON_A_PLAIN_PAGE = 20
 _WIDEST_PAGE = 2.4
 _FACES_IN_FOUR_VIEWS = 40  # a part with more gets six
 # Sizes on the page, in inches.
+_SMALL_PAGE_INCHES = 5.4
 _TALLEST_VIEW = 0.66  # of its width, without its margins
 _MARGIN = 0.38  # round each view, for its labels
 _ROOM_FOR_A_DIGIT = 0.035  # a number fits on a face that reaches so far each way, for each digit,
@@ -68,10 +69,13 @@ class _Clearing(NamedTuple):
     place: complex
 
 
-def draw_solid_sketch(sketch: SolidSketch) -> bytes:
-    """Draw a solid's sketch as a PNG. All its views are to one scale."""
+def draw_solid_sketch(sketch: SolidSketch, is_small: bool = False) -> bytes:
+    """Draw a solid's sketch as a PNG. All its views are to one scale.
+
+    One that `is_small` is to be shown at about half the page's width, and has larger text for that.
+    """
     surface, face_of = _surface_of(sketch)
-    width = WIDTH_INCHES
+    width = _SMALL_PAGE_INCHES if is_small else WIDTH_INCHES
     view_count = 4
     if sketch.numbers_every_face:
         width *= np.clip(np.sqrt(len(sketch.faces) / _FACES_ON_A_PLAIN_PAGE), 1.25, _WIDEST_PAGE)

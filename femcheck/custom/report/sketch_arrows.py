@@ -16,6 +16,9 @@ from femcheck.custom.problem.setup import Setup
 from femcheck.custom.report.sketch_page import SketchPage, SurfacePoint, point_along, total_length
 from femcheck.exhibits.sketch_builder import SketchBuilder
 
+# A support among the loads is a prescribed displacement.
+_DrawnLoad = parts.BoundaryLoad | parts.Support
+
 # The lengths of arrows, in gaps.
 _EDGE_ARROW = 0.8
 _POINT_ARROW = 1.4
@@ -34,10 +37,11 @@ _GAPS_PER_TWO_ARROWS = 3  # an edge gets a pair of arrows for each so many gaps 
 
 def add_load_arrows(builder: SketchBuilder, page: SketchPage, setup: Setup) -> None:
     """Add arrows for each load on an edge, a ring or a point, for preloads and for gravity."""
-    for load in setup.loads:
+    for applied in setup.applied:
+        load = applied.engine_load
         if isinstance(load, parts.Preload):
             _add_preload(builder, page, load)
-        if not isinstance(load, parts.BoundaryLoad):
+        if not isinstance(load, _DrawnLoad):
             continue
         for name in setup.edges_of(load.boundary):
             if isinstance(load, parts.Torque):
@@ -52,7 +56,7 @@ def add_load_arrows(builder: SketchBuilder, page: SketchPage, setup: Setup) -> N
     _add_gravity(builder, page, setup)
 
 
-def _load_direction(load: parts.BoundaryLoad, place: SurfacePoint, edge_middle: Point) -> Point:
+def _load_direction(load: _DrawnLoad, place: SurfacePoint, edge_middle: Point) -> Point:
     """Return the way that a load acts at a place, as a vector of any length in the section's plane.
 
     On a round part, that is the section at angle 0. A vector of zero gets no arrow.
@@ -72,6 +76,9 @@ def _load_direction(load: parts.BoundaryLoad, place: SurfacePoint, edge_middle: 
             arm = (point[0] - edge_middle[0]) * normal[1] - (point[1] - edge_middle[1]) * normal[0]
             pull = load.vector.z * arm
             return pull * normal[0], pull * normal[1]
+        case parts.Support():
+            motion = value_here(load.displacement)
+            return (motion, 0.0) if "x" in load.directions else (0.0, motion)
         case parts.BendingMoment():
             return 0.0, load.value
         case parts.TransverseForce():
@@ -80,7 +87,7 @@ def _load_direction(load: parts.BoundaryLoad, place: SurfacePoint, edge_middle: 
 
 
 def _add_arrows_along(
-    builder: SketchBuilder, page: SketchPage, load: parts.BoundaryLoad, edge: Sequence[Segment]
+    builder: SketchBuilder, page: SketchPage, load: _DrawnLoad, edge: Sequence[Segment]
 ) -> None:
     """Spread an even number of arrows along an edge.
 

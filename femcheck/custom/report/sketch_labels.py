@@ -9,7 +9,6 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import groupby
-from textwrap import shorten
 
 from compare.units import LENGTH
 from fem.geometry.outline import Point, Segment
@@ -50,7 +49,7 @@ def add_edge_labels(
         builder.label("\n".join(lines), [page.position(page.anchor(name).point)], "edge")
     for load in setup.applied:
         if isinstance(load.engine_load, Preload):
-            label = load_in_words(setup, load, with_place=False)[:_LONGEST_NOTE]
+            label = _as_note(load_in_words(setup, load, with_place=False))
             builder.label(label, [page.position(end) for end in load.engine_load.line], "load")
     if every_edge:
         noted_edges: set[str] = set()
@@ -87,9 +86,7 @@ def notes_by_boundary(setup: Setup) -> dict[str, list[str]]:
         notes[support.boundary].append(hold.removeprefix("is "))
     for load in setup.applied:
         if load.boundary:
-            notes[load.boundary].append(
-                load_in_words(setup, load, with_place=False)[:_LONGEST_NOTE]
-            )
+            notes[load.boundary].append(_as_note(load_in_words(setup, load, with_place=False)))
     for heat_entry, condition in zip(setup.entries.heat, setup.heat, strict=True):
         notes[condition.boundary].append(heat_entry.key.replace("ambient", "film"))
     read_on: dict[str, list[str]] = defaultdict(list)
@@ -97,16 +94,19 @@ def notes_by_boundary(setup: Setup) -> dict[str, list[str]]:
         if isinstance(read_out, PeakStress | WorstLine):
             read_on[read_out.edge].append(name)
     for boundary, names in read_on.items():
-        notes[boundary].append(
-            shorten(f"read: {', '.join(names)}", _LONGEST_NOTE, placeholder=" …")
-        )
+        notes[boundary].append(_as_note(f"read: {', '.join(names)}"))
     for contact in setup.contacts:
         # The longer edge may run on past the other, where a leader would point at no contact.
         shorter, longer = sorted(
             (contact.first, contact.second), key=lambda edge: total_length(setup.segments_of(edge))
         )
-        notes[shorter] += [f"may touch {longer}"[:_LONGEST_NOTE], *_fit_in_words(setup, contact)]
+        notes[shorter] += [_as_note(f"may touch {longer}"), *_fit_in_words(setup, contact)]
     return notes
+
+
+def _as_note(text: str) -> str:
+    """Cut a long text short, with a sign of that, lest half a formula be taken for the whole."""
+    return text if len(text) <= _LONGEST_NOTE else f"{text[: _LONGEST_NOTE - 1]}…"
 
 
 def _fit_in_words(setup: Setup, contact: Contact) -> list[str]:

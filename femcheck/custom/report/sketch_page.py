@@ -16,6 +16,7 @@ from fem.geometry.outline import Point, Segment
 from femcheck.custom.problem.setup import Setup
 
 _GAPS_IN_THE_SECTION = 14  # along its longer side
+_MOST_WITH_AXIS = 1.6  # a ring counts as up to so many times its size, for its distance to the axis
 
 
 class SurfacePoint(NamedTuple):
@@ -41,7 +42,10 @@ class SketchPage:
         self.left, self.bottom = np.min(corners, axis=0).tolist()
         self.right, self.top = np.max(corners, axis=0).tolist()
         # The length by which arrows are sized, and dimensions are set off from the part.
-        self.gap = float(np.ptp(corners, axis=0).max()) / _GAPS_IN_THE_SECTION
+        size = float(np.ptp(corners, axis=0).max())
+        if self.is_round:  # the picture holds the axis too
+            size = float(np.clip(self.top, size, _MOST_WITH_AXIS * size))
+        self.gap = size / _GAPS_IN_THE_SECTION
 
     def position(self, point: Point) -> XY:
         """Turn a point or a direction of the section into the page's."""
