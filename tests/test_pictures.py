@@ -169,10 +169,11 @@ def test_a_torque_is_a_vector_along_the_axis(sign):
     assert np.sign(arrows.vector).tolist() == [sign, 0]
 
 
-def test_a_prescribed_displacement_has_arrows():
-    loads = [{"on": "top", "axial_displacement": "-0.01 mm"}]
+@pytest.mark.parametrize(("direction", "on_page"), [("axial", (-1, 0)), ("radial", (0, -1))])
+def test_a_prescribed_displacement_has_arrows(direction, on_page):
+    loads = [{"on": "top", f"{direction}_displacement": "-0.01 mm"}]
     sketch = sketch_of(reading(ring(), loads, x=HOOP))
-    assert {tuple(np.sign(arrows.vector)) for arrows in sketch.arrows} == {(-1, 0)}
+    assert {tuple(np.sign(arrows.vector)) for arrows in sketch.arrows} == {on_page}
 
 
 def test_a_preload_is_drawn_on_its_line():

@@ -38,7 +38,8 @@ _SYMBOL_AND_VALUE = re.compile(r"(⌀ |)([A-Za-z]+(?:_[A-Za-z0-9]+)?)( = [\w.,+ 
 _SMALL_PAGE_INCHES = 5.2
 _SMALL_PAGE_OF_FIXED_LABELS = 5.8
 _PART_SHARE = 0.66  # of the page's width, at most; the rest is for labels
-_CLOSE_UP_SHARE = 0.14  # of the page's width: the radius of a close-up
+_CLOSE_UP_INCHES = 0.7  # the radius of a close-up
+_BESIDE_INCHES = 2.3  # the room for one beside the part, with its labels
 _TALLEST_SHARE = 0.8  # of the page's width: the height of a sketch whose labels have fixed places
 
 
@@ -62,32 +63,45 @@ def draw_sketch(sketch: Sketch, is_small: bool = False) -> bytes:
     """Draw a sketch to scale, as a PNG. The report adds the title and the caption.
 
     One that `is_small` is to be shown at about half the page's width. It is drawn narrower, with
-    text of the same size and no blank margins. Any close-up stands below the whole part.
+    text of the same size and no blank margins, and has any close-up below the part, not beside it.
     """
-    page_width = WIDTH_INCHES
-    if is_small:
-        page_width = _SMALL_PAGE_INCHES if sketch.places_labels else _SMALL_PAGE_OF_FIXED_LABELS
-    panels = [_whole_panel(without_the_detail(sketch), page_width)]
-    if sketch.detail:
-        scale = _CLOSE_UP_SHARE * page_width / sketch.detail.radius
-        panels.append(_labelled_panel(close_up_of(sketch), scale, page_width))
-
-    width = max(panel.inches[0] for panel in panels)
+    panels = _panels_of(sketch, is_small)
+    sizes = np.array([panel.inches for panel in panels])  # [panel, width and height]
+    # The panels follow one another along one direction, and are centred in the other.
+    along = 1 if is_small else 0
+    page = sizes.max(axis=0)
+    page[along] = sizes[:, along].sum()
     if not is_small:
-        width = max(width, page_width)
-    height = sum(panel.inches[1] for panel in panels)
-    with canvas(height, width) as figure:
+        page[0] = max(page[0], WIDTH_INCHES)
+    with canvas(height_inches=page[1], width_inches=page[0]) as figure:
         figure.set_layout_engine("none")
-        bottom = height
-        for panel in panels:
-            panel_width, panel_height = panel.inches
-            bottom -= panel_height
-            share = panel_width / width
-            axes = figure.add_axes(((1 - share) / 2, bottom / height, share, panel_height / height))
-            _draw_panel(axes, panel)
+        start = (page[along] - sizes[:, along].sum()) / 2
+        for panel, size in zip(panels, sizes, strict=True):
+            inset = (page - size) / 2  # from the page's upper left corner
+            inset[along] = start
+            start += size[along]
+            left, top = inset / page
+            width, height = size / page
+            _draw_panel(figure.add_axes((left, 1 - top - height, width, height)), panel)
         if sketch.detail:
             _draw_close_up_frames(figure.axes, sketch, panels[1].scale / panels[0].scale)
         return to_png(figure)
+
+
+def _panels_of(sketch: Sketch, is_small: bool) -> list[_SketchPanel]:
+    """Lay out the view of the whole part, and then any close-up."""
+    page_width = WIDTH_INCHES
+    if is_small:
+        page_width = _SMALL_PAGE_INCHES if sketch.places_labels else _SMALL_PAGE_OF_FIXED_LABELS
+    if sketch.detail is None:
+        return [_whole_panel(sketch, page_width)]
+    scale = _CLOSE_UP_INCHES / sketch.detail.radius
+    close_up = _labelled_panel(
+        close_up_of(sketch), scale, page_width if is_small else _BESIDE_INCHES
+    )
+    if not is_small:
+        page_width -= min(close_up.inches[0], _BESIDE_INCHES)
+    return [_whole_panel(without_the_detail(sketch), page_width), close_up]
 
 
 def _whole_panel(sketch: Sketch, page_width: float) -> _SketchPanel:
@@ -95,7 +109,7 @@ def _whole_panel(sketch: Sketch, page_width: float) -> _SketchPanel:
     axis = sketched_axis(sketch)
     width, height = np.ptp(_points_to_show(sketch, axis), axis=0)
     if sketch.places_labels:
-        part_height = (2.4 + 0.05 * min(len(sketch.callouts), 50)) * page_width / WIDTH_INCHES
+        part_height = 2.3 + 0.05 * min(len(sketch.callouts), 50)  # in inches
         scale = min(_PART_SHARE * page_width / width, part_height / height)
     else:
         scale = page_width * min(0.84 / width, _TALLEST_SHARE / height)
@@ -176,7 +190,9 @@ def _draw_close_up_frames(panels: list[Axes], sketch: Sketch, magnification: flo
         if patch is not frame:
             patch.set_clip_path(frame)
     title = f"A, {digits.number(magnification, 2)} times as large"
-    close_up.text(0.5, 1, title, transform=close_up.transAxes, ha="center", va="top", weight="bold")
+    draw_text(
+        close_up, title, (0.5, 0.99), 9, transform=close_up.transAxes, va="top", weight="bold"
+    )
 
 
 def _points_to_show(sketch: Sketch, axis: tuple[XY, XY] | None) -> Any:

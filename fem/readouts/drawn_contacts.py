@@ -36,7 +36,7 @@ def misfit_at(result: Result, positions: Floats, cells: Indices) -> Floats:
 
     places = []
     misfits = []
-    bodies = []
+    bodies: list[Indices] = []
     for touch in touches:
         on_leading = -_misfit_gap(space, touch)[:, None] * touch.pairs.normal
         places += [touch.places, touch.places]

@@ -70,8 +70,8 @@ def _draw_dimensions(drawing: SketchBuilder, layout: _CylinderLayout) -> None:
     drawing.length("overlap_length", (piston, outer), (bearing, outer), 1.8 * outer)
     label_height = 3 * outer
     mid_rod = (bearing + rod_end) / 2
-    drawing.callout("tube_outer_diameter", (0.1 * bearing, outer), (0.05 * bearing, label_height))
-    drawing.callout("tube_inner_diameter", (0.55 * bearing, bore), (0.6 * bearing, label_height))
+    drawing.callout("tube_outer_diameter", (0.1 * bearing, outer), (0, label_height))
+    drawing.callout("tube_inner_diameter", (0.5 * bearing, bore), (0.5 * bearing, label_height))
     drawing.callout("rod_diameter", (mid_rod, rod), (mid_rod, label_height))
 
 

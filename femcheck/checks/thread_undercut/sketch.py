@@ -155,5 +155,5 @@ def _draw_loads(drawing: SketchBuilder, wall: _WallLayout, inputs: Inputs) -> No
         drawing.arrows([*on_thread, on_floor], outward)
     force_label = f"F = {inputs.with_unit(loads.axial, FORCE)}"
     if inputs["preload"]:
-        force_label += f",\nof which\n{inputs.with_unit(inputs['preload'], FORCE)}\nis preload"
-    drawing.arrows([(-3.2 * gap, wall.thread_radius)], (-3.2 * gap, 0), force_label)
+        force_label += f"\nof which\n{inputs.with_unit(inputs['preload'], FORCE)}\nis preload"
+    drawing.arrows([(-3.6 * gap, wall.thread_radius)], (-3.6 * gap, 0), force_label)

@@ -78,7 +78,7 @@ def _load_direction(load: _DrawnLoad, place: SurfacePoint, edge_middle: Point) -
             return pull * normal[0], pull * normal[1]
         case parts.Support():
             motion = value_here(load.displacement)
-            return (motion, 0.0) if "x" in load.directions else (0.0, motion)
+            return (motion, 0.0) if load.directions.x else (0.0, motion)
         case parts.BendingMoment():
             return 0.0, load.value
         case parts.TransverseForce():
