@@ -60,6 +60,8 @@ class InputValue(Frozen):
     description: str = ""
     former_value: str | None = None
     """The value in older baselines: a digest of femcheck 0.2, or a material's bare name."""
+    use: Literal["", "fe-only", "not-chosen"] = ""
+    """Whether only the FE model needs this derived value, or only a choice that was not taken."""
 
 
 class Quantity(Frozen):
@@ -136,6 +138,10 @@ class Step(Frozen):
     value: float
     unit: str
     source: str
+    as_applied: str | None = None
+    """The expression without its untaken branches and the terms of absent loads, if it has any."""
+    conditions: list[str] = []
+    """The conditions that hold, and so chose the branches of `as_applied`."""
 
 
 class Range(Frozen):

@@ -11,14 +11,10 @@ from compare.pictures.sketches import draw_sketch
 from compare.pictures.solid_sketches import draw_solid_sketch
 from compare.record import Balance, CaseResult, Column, FeModel, InputValue, Plot, Series, Topic
 from compare.report import parts
-from compare.report.equations import in_plain_text, typeset
+from compare.report.equations import equation_blocks
 from compare.text import digits
-from compare.text.document import Block, Cell, Equation, Figure, Grid, Heading, Paragraph, cells
-from compare.text.symbols import split_symbol
+from compare.text.document import Block, Cell, Figure, Grid, Heading, Paragraph, cells
 
-# The hashes of a user's own FE model, and of the file that holds their formulas. They are among the
-# inputs only so that a baseline (the stored results of a run) notices a change, and are not shown.
-_DIGESTS = ("fe_definition", "method_text")
 _NEGLIGIBLE_IMBALANCE = 1e-6  # of the loads' size; the report calls it "under a millionth"
 
 
@@ -30,12 +26,13 @@ def chapter(result: CaseResult, images: Mapping[str, bytes]) -> list[Block]:
     model_blocks: list[Block] = []
     if model := result.fe_model:
         model_blocks += _model_description(model)
+        model_blocks += _fe_value_grids(result)
         model_blocks += _exhibits(result, images, "model")
         model_blocks.append(_convergence_grid(result, model))
         model_blocks += _convergence_figures(result, model)
     sections: dict[str, list[Block]] = {
         "Summary": [
-            *_sketch(result),
+            *sketch_figures(result),
             parts.quantity_grid(result, in_words=True),
             parts.verdict_paragraph(result),
             *parts.warning_paragraphs(result),
@@ -44,7 +41,7 @@ def chapter(result: CaseResult, images: Mapping[str, bytes]) -> list[Block]:
             *parts.range_grids(result),
         ],
         "Inputs": [*_input_grids(result), *parts.other_column_grids(result)],
-        "Hand calculation": [*_equations(result), *_exhibits(result, images, "hand")],
+        "Hand calculation": [*equation_blocks(result), *_exhibits(result, images, "hand")],
         "FE model": model_blocks,
         "Fields": _exhibits(result, images, "fields"),
         "Comparison": [
@@ -78,37 +75,39 @@ def _exhibits(result: CaseResult, images: Mapping[str, bytes], topic: Topic) -> 
     return blocks
 
 
-def _equations(result: CaseResult) -> list[Equation]:
-    """Typeset the hand calculation. Steps in a row from one source cite it only at the first."""
-    equations = []
-    previous_source = ""
-    for step in result.steps:
-        source = "" if step.source == previous_source else step.source
-        equations.append(
-            Equation(step.label, source, math=typeset(step), plain=in_plain_text(step))
-        )
-        previous_source = step.source
-    return equations
-
-
 def _figure(plot: Plot) -> Figure:
     return Figure(plot.title, plot.caption, draw_plot(plot))
 
 
 def _input_grids(result: CaseResult) -> list[Block]:
-    """Make the table of inputs and derived values, without any column that would be empty."""
-    rows = []
-    for key, entry in (result.inputs | result.derived).items():
-        is_unused_switch = entry.origin == "default" and entry.value is False
-        if key not in _DIGESTS and not is_unused_switch:
-            rows.append(_input_row(key, entry))
+    """Make the table of the inputs, and of the derived values that the formula uses."""
+    entries = {
+        key: entry
+        for key, entry in (result.inputs | result.derived).items()
+        if parts.is_among_the_inputs(key, entry)
+    }
+    title = "Inputs, and the values that follow from them"
+    return [*_value_grids(title, entries), *parts.not_chosen_paragraphs(result)]
+
+
+def _fe_value_grids(result: CaseResult) -> list[Block]:
+    """Make the table of the derived values that only the FE model needs."""
+    entries = {key: entry for key, entry in result.derived.items() if entry.use == "fe-only"}
+    return _value_grids("Values that only the FE model uses", entries, first_heading="name")
+
+
+def _value_grids(
+    title: str, entries: Mapping[str, InputValue], first_heading: str = "input"
+) -> list[Block]:
+    """Make a table of values, if there are any, without any column that would be empty."""
+    rows = [_input_row(key, entry) for key, entry in entries.items()]
     if not rows:
         return []
-    header = ["input", "meaning", "symbol", "value", "origin"]
+    header = [first_heading, "meaning", "symbol", "value", "origin"]
     align = "lllrl"
     filled = [column for column in range(len(header)) if any(row[column].text for row in rows)]
     grid = Grid(
-        title="Inputs, and the values that follow from them",
+        title=title,
         header=[header[column] for column in filled],
         rows=[[row[column] for column in filled] for row in rows],
         align="".join(align[column] for column in filled),
@@ -122,19 +121,16 @@ def _input_row(key: str, entry: InputValue) -> list[Cell]:
         origin += f" as {entry.given}"
     if entry.note:
         origin += f": {entry.note}"
-    symbol = ""
-    if entry.symbol != key:  # the views print what follows the underscore as a subscript
-        symbol = "_".join(piece for piece in split_symbol(entry.symbol) if piece)
     return cells(
         key,
         entry.description,
-        Cell(symbol, "symbol" if symbol else ""),
+        parts.symbol_cell(key, entry),
         digits.input_value(entry),
         Cell(origin, "warn" if entry.origin == "assumed" else ""),
     )
 
 
-def _sketch(result: CaseResult) -> list[Block]:
+def sketch_figures(result: CaseResult) -> list[Figure]:
     """Draw the part's sketch, if the case has one."""
     sketch = result.sketch
     if sketch is None:

@@ -10,11 +10,12 @@ Names and units reach typst only inside quoted strings, so none of them can act 
 import ast
 import json
 from collections.abc import Mapping
+from math import isclose
 from typing import NamedTuple
 
-from compare.record import Step
+from compare.record import CaseResult, Step
 from compare.text import digits
-from compare.text.document import printable
+from compare.text.document import Equation, printable
 from compare.text.names import from_python
 from compare.text.symbols import split_symbol
 
@@ -30,8 +31,8 @@ _TWO_LINES = 60
 _EXTRA_PER_NUMBER = 5  # by how many characters a number is taken to be longer than its name
 
 # Significant digits.
-_OPERAND_DIGITS = 6
-_RESULT_DIGITS = 7
+_WORKED_DIGITS = 5  # for a result, and for an operand that was worked out
+_TYPED_DIGITS = 7  # an operand that has no more digits than these is printed whole
 _LITERAL_DIGITS = 12  # for a number that is typed in the formula
 
 _COMPARISONS: dict[type, str] = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="}
@@ -54,50 +55,84 @@ class _NumberWithUnit(NamedTuple):
     unit_name: str
 
 
-def typeset(step: Step) -> str:
+def equation_blocks(result: CaseResult, with_numbers: bool = True) -> list[Equation]:
+    """Typeset a case's hand calculation, without the derived values that the formula does not use.
+
+    Steps in a row from one source cite it only at the first.
+    """
+    unused = {name for name, entry in result.derived.items() if entry.use}
+    equations = []
+    previous_source = ""
+    for position, step in enumerate(result.steps):
+        if position < len(result.derived) and step.symbol in unused:  # their steps come first
+            continue
+        equation = Equation(
+            label=step.label,
+            source="" if step.source == previous_source else step.source,
+            math=typeset(step, with_numbers),
+            plain=in_plain_text(step),
+            line=typeset(step, with_numbers, on_one_line=True),
+        )
+        equations.append(equation)
+        previous_source = step.source
+    return equations
+
+
+def typeset(step: Step, with_numbers: bool = True, on_one_line: bool = False) -> str:
     """Write "symbol = formula = numbers = result" for typst, on as many lines as it needs.
 
+    The formula is in the form that applies to the case, with the conditions that chose that form.
     A side that would only repeat another is left out: the formula if it is a bare number, and the
-    numbers if it is a single name or has no variables. A formula that cannot be read is printed
-    as plain text.
+    numbers if it is a single name, has no variables or is plainly zero. A formula that cannot be
+    read is printed as plain text.
     """
     symbol = _symbol(step.symbol)
-    result = _number(step.value, _RESULT_DIGITS)
+    result = _number(step.value, _WORKED_DIGITS)
     if step.unit:
         result += f" thin {_quoted(digits.unit(step.unit))}"
-    if step.expression is None:
+    expression = step.as_applied or step.expression
+    if expression is None:
         return f"{symbol} = {result}"
+    in_symbols = _MathWriter(values={}, units=step.constants)
     try:
-        tree = ast.parse(step.expression, mode="eval").body
-        symbolic = _MathWriter(values={}, units=step.constants).write(tree).math
+        tree = ast.parse(expression, mode="eval").body
+        symbolic = in_symbols.write(tree).math
         numeric = _MathWriter(values=step.operands, units=step.constants).write(tree).math
+        conditions = [
+            in_symbols.write(ast.parse(condition, mode="eval").body).math
+            for condition in step.conditions
+        ]
     except _UNREADABLE:
-        return f"{symbol} = {_quoted(from_python(step.expression))} = {result}"
+        return f"{symbol} = {_quoted(from_python(step.expression or ''))} = {result}"
+    ending = f'{result} quad "as" {" comma ".join(conditions)}' if conditions else result
 
-    has_no_variables = step.constants.keys() == step.operands.keys()
+    names = [node.id for node in ast.walk(tree) if isinstance(node, ast.Name)]
+    has_no_variables = step.operands.keys() & set(names) <= step.constants.keys()
     repeats_result = step.constants and has_no_variables and symbolic.startswith(result)
     if isinstance(tree, ast.Constant) or repeats_result:
-        return f"{symbol} = {result}"
-    if isinstance(tree, ast.Name) or has_no_variables:
-        return f"{symbol} = {symbolic} = {result}"
+        return f"{symbol} = {ending}"
+    if isinstance(tree, ast.Name) or has_no_variables or numeric == '"0"' or not with_numbers:
+        return f"{symbol} = {symbolic} = {ending}"
 
-    names = [node for node in ast.walk(tree) if isinstance(node, ast.Name)]
-    length = len(step.expression) + _EXTRA_PER_NUMBER * len(names)
-    if length <= _ONE_LINE:
-        return f"{symbol} = {symbolic} = {numeric} = {result}"
+    length = len(expression) + _EXTRA_PER_NUMBER * len(names)
+    if on_one_line or length <= _ONE_LINE:
+        return f"{symbol} = {symbolic} = {numeric} = {ending}"
     if length <= _TWO_LINES:
-        return f"{symbol} &= {symbolic} \\ &= {numeric} = {result}"
-    return f"{symbol} &= {symbolic} \\ &= {numeric} \\ &= {result}"
+        return f"{symbol} &= {symbolic} \\ &= {numeric} = {ending}"
+    return f"{symbol} &= {symbolic} \\ &= {numeric} \\ &= {ending}"
 
 
 def in_plain_text(step: Step) -> str:
     """Write "symbol = formula = result" as plain text, for a tooltip or a screen reader."""
     sides = (
         step.symbol,
-        from_python(step.expression or ""),
-        f"{digits.number(step.value, _RESULT_DIGITS)} {step.unit}".strip(),
+        from_python(step.as_applied or step.expression or ""),
+        f"{digits.number(step.value, _WORKED_DIGITS)} {step.unit}".strip(),
     )
-    return " = ".join(side for side in sides if side)
+    text = " = ".join(side for side in sides if side)
+    if step.conditions:
+        text += f", as {from_python(', '.join(step.conditions))}"
+    return text
 
 
 class _MathWriter:
@@ -113,6 +148,8 @@ class _MathWriter:
 
     def write(self, node: ast.expr) -> _Typeset:
         """Write an expression. Raises ValueError or KeyError for what no formula may hold."""
+        if self._is_zero(node):  # one 0 stands for a whole term, in place of 0 × 0
+            return _operand(0.0)
         if constant := self._number_with_unit(node):
             if self._values:
                 return _operand(constant.number * constant.unit_size)
@@ -126,6 +163,8 @@ class _MathWriter:
             case ast.UnaryOp(ast.USub() | ast.UAdd() as operator, operand):
                 sign = "-" if isinstance(operator, ast.USub) else "+"
                 return _Typeset(f"{sign} {self._bracketed(operand, _PRODUCT)}", _SUM)
+            case ast.UnaryOp(ast.Not(), operand):
+                return _Typeset(f'"not" lr(( {self.write(operand).math} ))', _ATOM)
             case ast.BinOp(left, operator, right):
                 return self._binary(left, operator, right)
             case ast.Call(ast.Name(name), arguments):
@@ -138,6 +177,23 @@ class _MathWriter:
                     math += f" {_COMPARISONS[type(comparison)]} {self.write(other).math}"
                 return _Typeset(math, _SUM)
         raise ValueError("not an expression")
+
+    def _is_zero(self, node: ast.expr) -> bool:
+        """Tell whether the numbers that are put in make an expression zero at a glance."""
+        match node:
+            case ast.Name(name):
+                return self._values.get(name) == 0
+            case ast.UnaryOp(ast.USub(), inside) | ast.Call(ast.Name("abs" | "sqrt"), [inside]):
+                return self._is_zero(inside)
+            case ast.BinOp(left, ast.Add() | ast.Sub(), right):
+                return self._is_zero(left) and self._is_zero(right)
+            case ast.BinOp(left, ast.Mult(), right):
+                return self._is_zero(left) or self._is_zero(right)
+            case ast.BinOp(left, ast.Div(), _):
+                return self._is_zero(left)
+            case ast.BinOp(left, ast.Pow(), ast.Constant(int() | float() as power)):
+                return power > 0 and self._is_zero(left)
+        return False
 
     def _cases(self, node: ast.expr) -> _Typeset:
         """Write a chain of conditions behind one brace, as nested braces shrink past reading."""
@@ -236,8 +292,12 @@ def _function(name: str, arguments: list[str]) -> _Typeset:
     return _Typeset(f"op({_quoted(name)}) lr(( {' comma '.join(arguments)} ))", _POWER)
 
 
-def _operand(value: float, digit_count: int = _OPERAND_DIGITS) -> _Typeset:
+def _operand(value: float, digit_count: int | None = None) -> _Typeset:
     """Write a number within a formula. A minus sign or a power of ten loosens its binding."""
+    if digit_count is None:
+        # The difference of two close diameters needs all the digits that they were typed with.
+        is_short = isclose(value, float(f"{value:.{_TYPED_DIGITS}g}"), rel_tol=1e-12)
+        digit_count = _TYPED_DIGITS if is_short else _WORKED_DIGITS
     math = _number(value, digit_count)
     if value < 0:
         return _Typeset(math, _SUM)

@@ -5,10 +5,14 @@ named `..._grids` gives a list of one table, or an empty list if the case has no
 A tone is what a text means (good, bad, ...), which each view shows as a colour.
 """
 
-from compare.record import CaseResult, Quantity, Table, Verdict
+from compare.record import CaseResult, InputValue, Quantity, Table, Verdict
 from compare.text import digits
 from compare.text.document import Cell, Grid, Paragraph, Tone, cells
+from compare.text.symbols import split_symbol
 
+# The hashes of a user's own FE model, and of the file that holds their formulas. They are among the
+# inputs only so that a baseline (the stored results of a run) notices a change, and are not shown.
+_DIGESTS = ("fe_definition", "method_text")
 _LONGEST_NOTE = 500  # characters of a user's cell; the record and the spreadsheets have all of it
 
 TONES: dict[Verdict, Tone] = {
@@ -139,6 +143,34 @@ def assumed_grids(result: CaseResult) -> list[Grid]:
     return [Grid("Assumed", ["input", "value", "rule"], rows, "lrl")] if rows else []
 
 
+def is_among_the_inputs(key: str, entry: InputValue) -> bool:
+    """Tell whether a checker should find this input or derived value in a table of inputs."""
+    is_unused_switch = entry.origin == "default" and entry.value is False
+    return key not in _DIGESTS and not is_unused_switch and not entry.use
+
+
+def not_chosen_paragraphs(result: CaseResult) -> list[Paragraph]:
+    """Name each value that was typed but plays no part, as it is for a choice that was not taken.
+
+    One that is zero is passed over: leaving it out loses no load.
+    """
+    idle = [
+        f"{key} = {digits.input_value(entry)}"
+        for key, entry in result.inputs.items()
+        if entry.use == "not-chosen" and entry.origin == "given" and entry.value != 0
+    ]
+    lead = "Given, but NOT USED with these choices:"
+    return [Paragraph(f"{', '.join(idle)}.", tone="warn", lead=lead)] if idle else []
+
+
+def symbol_cell(key: str, entry: InputValue) -> Cell:
+    """Make the cell of an input's symbol in the equations; an empty one if that is its key."""
+    if entry.symbol in ("", key):
+        return Cell("")
+    # The views print what follows the underscore as a subscript.
+    return Cell("_".join(piece for piece in split_symbol(entry.symbol) if piece), "symbol")
+
+
 def input_grids(result: CaseResult) -> list[Grid]:
     """Make the table of each numerical input as it was typed, and the value that it became.
 
@@ -148,8 +180,12 @@ def input_grids(result: CaseResult) -> list[Grid]:
     for key, entry in (result.inputs | result.derived).items():
         if entry.origin == "assumed" or not isinstance(entry.value, float):
             continue
+        if entry.use and (entry.origin != "given" or entry.value == 0):
+            continue
         start_of_note, _, _ = entry.note.partition(":")
         source = entry.given or Cell(start_of_note or entry.origin, "muted")
+        if entry.use:
+            source = Cell(f"{entry.given}, NOT USED with these choices", "warn")
         rows.append(cells(key, source, digits.input_value(entry)))
     title = "Values, as they were read"
     return [Grid(title, ["name", "from", "became"], rows, "llr")] if rows else []

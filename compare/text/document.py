@@ -76,6 +76,7 @@ class Equation:
     source: str
     math: str  # in the notation of typst, the typesetter; made by report/equations.py
     plain: str  # the same as plain text
+    line: str = ""  # `math` on one line, for a page that has the width for it
 
 
 @dataclass(frozen=True)

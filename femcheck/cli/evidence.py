@@ -10,7 +10,7 @@ import typer
 
 from compare.errors import InputError
 from femcheck.cli.console import FAILED, complain, output, progress
-from femcheck.cli.shared_options import Cases, Json, Pdf
+from femcheck.cli.shared_options import Brief, Cases, Json, Pdf
 
 
 def verify(
@@ -20,6 +20,7 @@ def verify(
         typer.Option(metavar="DIR", help="Write verification.json and report.html here."),
     ] = None,
     pdf: Pdf = False,
+    brief: Brief = False,
 ) -> None:
     """Run the solver against published benchmarks. Exits 1 on a miss."""
     from compare.report.terminal import show
@@ -30,7 +31,7 @@ def verify(
     from femcheck.runs.runner import Plan, run_drafts
     from femcheck.runs.verification import suite
 
-    store.check_folder(out, pdf, writes=store.VERIFICATION)
+    store.check_folder(out, pdf, writes=store.VERIFICATION, brief=brief)
     with progress() as meter:
         # Evidence is solved afresh each time, so nothing is kept to go on from.
         plan = Plan(out=out, jobs=0, resumes=False)
@@ -43,8 +44,9 @@ def verify(
     if out:
         with progress() as meter:
             meter.tell("drawing the report")
-            store.save_verification(verification, solids.results, solids.fields, out, pdf)
-        complain(f"Wrote {out / store.HTML}")
+            store.save_verification(verification, solids.results, solids.fields, out, pdf, brief)
+        sheet_words = f" and {store.SHEET}" if brief else ""
+        complain(f"Wrote {out / store.HTML}{sheet_words}")
     raise typer.Exit(0 if verification.passed else FAILED)
 
 

@@ -10,6 +10,7 @@ import typer
 
 from femcheck.cli.console import complain, progress
 from femcheck.cli.shared_options import (
+    Brief,
     Cases,
     HandOnly,
     Jobs,
@@ -34,6 +35,7 @@ def run(
     as_json: Json = False,
     out: Out = None,
     pdf: Pdf = False,
+    brief: Brief = False,
     hand_only: HandOnly = False,
     strict: Strict = False,
     jobs: Jobs = None,
@@ -47,6 +49,7 @@ def run(
         as_json=as_json,
         out=out,
         pdf=pdf,
+        brief=brief,
         hand_only=hand_only,
         strict=strict,
         jobs=jobs,
@@ -65,6 +68,7 @@ def sweep(
     as_json: Json = False,
     out: Out = None,
     pdf: Pdf = False,
+    brief: Brief = False,
     hand_only: HandOnly = False,
     strict: Strict = False,
     jobs: Jobs = None,
@@ -79,6 +83,7 @@ def sweep(
         as_json=as_json,
         out=out,
         pdf=pdf,
+        brief=brief,
         hand_only=hand_only,
         strict=strict,
         jobs=jobs,
@@ -90,7 +95,7 @@ def sweep(
     present_and_exit(analysed(batch, design), options)
 
 
-def demo(as_json: Json = False, out: Out = None, pdf: Pdf = False) -> None:
+def demo(as_json: Json = False, out: Out = None, pdf: Pdf = False, brief: Brief = False) -> None:
     """Run the shipped cases and, with --out, write their report."""
     from femcheck.cases.sources import SHIPPED
     from femcheck.checks import CHECKS
@@ -102,18 +107,20 @@ def demo(as_json: Json = False, out: Out = None, pdf: Pdf = False) -> None:
         return positions.get(str(draft.content["check"]), len(positions))
 
     drafts = sorted(read_drafts([SHIPPED]), key=position_of_its_check)
-    options = RunOptions(as_json=as_json, out=out, pdf=pdf)
+    options = RunOptions(as_json=as_json, out=out, pdf=pdf, brief=brief)
     present_and_exit(solve(drafts, options), options, is_demo=True)
 
 
 def report(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that --out wrote.")],
     pdf: Pdf = False,
+    brief: Brief = False,
 ) -> None:
     """Make the report again from stored results, without solving."""
     from femcheck.runs import store
 
     with progress() as meter:
         meter.tell("drawing the report")
-        store.remake_reports(folder, pdf)
-    complain(f"Wrote {folder / store.HTML}")
+        store.remake_reports(folder, pdf, brief)
+    sheet_words = f" and {store.SHEET}" if brief else ""
+    complain(f"Wrote {folder / store.HTML}{sheet_words}")

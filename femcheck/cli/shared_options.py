@@ -18,6 +18,9 @@ Out = Annotated[
     typer.Option(metavar="DIR", help="Write the results, report.html and .vtu fields here."),
 ]
 Pdf = Annotated[bool, typer.Option("--pdf", help="Also write report.pdf.")]
+Brief = Annotated[
+    bool, typer.Option("--brief", help="Also write sheet.pdf, with one page to sign for each case.")
+]
 HandOnly = Annotated[bool, typer.Option("--hand-only", help="Skip the FE side.")]
 Strict = Annotated[
     bool,

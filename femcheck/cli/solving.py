@@ -36,6 +36,7 @@ class RunOptions:
     as_json: bool = False
     out: Path | None = None  # the output folder; with none, nothing is written
     pdf: bool = False
+    brief: bool = False  # whether to write the sheets, of one page for each case
     hand_only: bool = False
     strict: bool = False  # whether an unsafe or undecided verdict fails the command
     jobs: int | None = None  # worker processes; None for one a core
@@ -51,7 +52,7 @@ def solve(drafts: Sequence["Draft"], options: RunOptions, is_sweep: bool = False
     from femcheck.runs import store
     from femcheck.runs.runner import Plan, run_drafts
 
-    store.check_folder(options.out, options.pdf, is_sweep)
+    store.check_folder(options.out, options.pdf, is_sweep, brief=options.brief)
     _print_file_warnings(drafts)
     if options.hand_only:
         gc.disable()  # for the rest of the command, whose records live until it ends
@@ -95,7 +96,7 @@ def present_and_exit(batch: "Batch", options: RunOptions, is_demo: bool = False)
         # A run in which nothing could be read leaves the earlier output as it is.
         any_case_was_read = len(batch.bad_inputs) < len(batch.results)
         if options.out and any_case_was_read:
-            _save(batch, options.out, options.pdf)
+            _save(batch, options.out, options.pdf, options.brief)
         elif is_demo and not options.as_json:
             complain("For the report, with every case in full: femcheck demo --out femcheck-demo")
     raise typer.Exit(exit_status(batch, options.strict))
@@ -130,15 +131,16 @@ def _print_errors(batch: "Batch") -> None:
             complain(result.error or "")
 
 
-def _save(batch: "Batch", folder: Path, pdf: bool) -> None:
+def _save(batch: "Batch", folder: Path, pdf: bool, brief: bool = False) -> None:
     from femcheck.runs import store
 
     with progress() as meter:
         meter.tell("drawing the report")
         try:
-            store.save(batch.results, batch.fields, folder, pdf)
+            store.save(batch.results, batch.fields, folder, pdf, brief)
         except OutputError:
             batch.keep_for_next_run()
             raise
     pdf_words = ", its PDF" if pdf else ""
-    complain(f"Wrote {folder / store.HTML}{pdf_words} and the results")
+    sheet_words = f", {store.SHEET}" if brief else ""
+    complain(f"Wrote {folder / store.HTML}{pdf_words}{sheet_words} and the results")

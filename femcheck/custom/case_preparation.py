@@ -36,6 +36,7 @@ class CasePreparation:
     declared: DeclaredInputs
     requirements: Sequence[Condition]  # under `require`
     model: SectionModel
+    not_chosen: frozenset[str]  # the names that only a choice which was not taken would use
 
     def __call__(self, inputs: Inputs) -> None:
         """Fill in what the case leaves out, add its warnings, and raise InputError for a fault.
@@ -49,6 +50,8 @@ class CasePreparation:
                 inputs.fill(spec.key, inputs.values[spec.same_as].value, "derived", spec.fallback)
         settle_temperatures(inputs, self.model.entries, self.declared.derived)
         refuse_unmet(self.requirements, self.declared.derived, inputs)
+        for key in self.not_chosen.intersection(inputs.values):
+            inputs.values[key] = inputs.values[key].model_copy(update={"use": "not-chosen"})
         method = self.context.method
         if method and not method.is_shipped:
             _record_digest(inputs, _METHOD_DIGEST, method.content_digest, method.digest)

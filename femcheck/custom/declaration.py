@@ -34,6 +34,7 @@ from femcheck.custom.hand.quantity_allowances import allowances_of
 from femcheck.custom.table_strengths import review_table_strengths
 from femcheck.custom.tables.parse_model import parse_model
 from femcheck.custom.tables.table_reading import as_list, as_named_lines, read_text
+from femcheck.custom.value_uses import find_uses
 
 
 def declare(
@@ -63,6 +64,7 @@ def _declare(
     method = context.method
     inputs = declare_inputs(tables, blank.inputs, context)
     # An entry with the key `when` counts only for the cases whose inputs meet it.
+    all_tables = tables
     tables = as_chosen(tables, inputs.specs, inputs.typed_values)
     _refuse_fits_on_the_radius(tables, inputs)
 
@@ -77,6 +79,10 @@ def _declare(
         read_outs = {name: entry.dimension for name, entry in entries.read_outs.items()}
         pairs = read_pairs(tables.get("quantities"), shared_scope, equations, read_outs)
     remarks = read_remarks(equations.remarks, equations.scope, pairs)
+    uses = find_uses(all_tables, tables, inputs, pairs)
+    equations = equations.with_derived_sources(uses.in_words)
+    derived_names = [line.symbol for line in equations.lines[: equations.derived_count]]
+    derived_uses = {name: uses.use_of(name) for name in derived_names if uses.use_of(name)}
     model = SectionModel(inputs.derived, entries, files, equations.results, pairs)
     part = entries.options.vocabulary.table  # "section" or "solid"
 
@@ -85,8 +91,8 @@ def _declare(
         method=_title(equations, method) or blank.method.replace("section", part),
         inputs=inputs.specs,
         quantities=tuple(pair.compared for pair in pairs),
-        prepare=CasePreparation(tables, context, inputs, requirements, model),
-        hand=partial(work_by_hand, equations, pairs),
+        prepare=CasePreparation(tables, context, inputs, requirements, model, uses.not_chosen),
+        hand=partial(work_by_hand, equations, pairs, derived_uses),
         fe=model,
         explain=partial(_explain, model, pairs, remarks, method),
         family=read_text(tables, "family"),

@@ -12,6 +12,7 @@ from compare.units import NUMBER
 from femcheck.cases.expressions.scope import checked_name
 from femcheck.cases.inputs import Input
 from femcheck.custom.fe_side import FURTHER_TABLES, TABLES
+from femcheck.custom.hand.hand_equations import Derived
 from femcheck.custom.hand.quantities import QuantityPair
 from femcheck.custom.tables.table_reading import as_named_lines
 
@@ -28,14 +29,12 @@ def unused_by_fe(
     the formula's own, so it is not reported, unless it is named like Poisson's ratio.
     """
     fe_tables = [tables.get(key) for key in (*TABLES, *FURTHER_TABLES) if key != "derived"]
-    used = _names_in(fe_tables)
+    used = names_in(fe_tables)
     for pair in pairs:
         for expression in (pair.fe, pair.limit):
             if expression:
                 used.update(expression.names)
-    for name, raw in reversed(as_named_lines(tables.get("derived"), "derived")):
-        if checked_name(name) in used:
-            used |= _names_in(raw)
+    used = with_their_sources(used, as_named_lines(tables.get("derived"), "derived"))
     suspects = [
         spec.key
         for spec in candidates
@@ -44,7 +43,16 @@ def unused_by_fe(
     return [key for key in suspects if key not in used]
 
 
-def _names_in(raw: object) -> set[str]:
+def with_their_sources(names: set[str], derived: Derived) -> set[str]:
+    """Return the names, with all that go into those of them which are lines of [derived]."""
+    names = set(names)
+    for name, raw in reversed(derived):
+        if checked_name(name) in names:
+            names |= names_in(raw)
+    return names
+
+
+def names_in(raw: object) -> set[str]:
     """Collect every word that could be a name, from the texts in some tables as typed."""
     names: set[str] = set()
     for text in _texts_in(raw):

@@ -27,12 +27,13 @@ CSV = "results.csv"
 XLSX = "results.xlsx"
 HTML = "report.html"
 PDF = "report.pdf"
+SHEET = "sheet.pdf"
 PNG = "sweep.png"
 VERIFICATION = "verification.json"
 
 
 def check_folder(
-    folder: Path | None, pdf: bool, sweep: bool = False, writes: str = RESULTS
+    folder: Path | None, pdf: bool, sweep: bool = False, writes: str = RESULTS, brief: bool = False
 ) -> None:
     """Refuse a folder that the output cannot go to: before the solving, not after it.
 
@@ -41,6 +42,8 @@ def check_folder(
     if folder is None:
         if pdf:
             raise InputError("--pdf needs a folder to write to; add --out DIR")
+        if brief:
+            raise InputError("--brief needs a folder to write to; add --out DIR")
         return
     if writes == VERIFICATION:
         kinds = {VERIFICATION: "verification", HTML: "html"}
@@ -52,6 +55,8 @@ def check_folder(
         other_kind = "verification"
     if pdf:
         kinds[PDF] = "pdf"
+    if brief:
+        kinds[SHEET] = "pdf"
     if sweep:
         kinds[PNG] = "png"
     refuse_foreign(folder, kinds)
@@ -67,25 +72,33 @@ def save_verification(
     fields: Mapping[str, bytes],
     folder: Path,
     pdf: bool,
+    brief: bool = False,
 ) -> None:
     """Write the record and the report of `femcheck verify`.
 
     `solids` are the results of the benchmarks that are case files, and `fields` their .vtu files.
     """
+    from compare.report.brief import build_verification_sheets
+    from compare.report.pdf import sheets_to_pdf
     from compare.report.report import build_verification
 
     record = verification.model_dump_json(indent=1, ensure_ascii=True).encode()
     document = build_verification(verification, solids, fields.get)
-    write_files(folder, _rendered(document, _wants_pdf(folder, pdf)) | {VERIFICATION: record})
+    reports = _rendered(document, _is_wanted(folder / PDF, pdf))
+    if _is_wanted(folder / SHEET, brief):
+        reports[SHEET] = sheets_to_pdf(build_verification_sheets(verification, solids))
+    write_files(folder, reports | {VERIFICATION: record})
 
 
-def save(results: Results, fields: Mapping[str, bytes], folder: Path, pdf: bool) -> None:
+def save(
+    results: Results, fields: Mapping[str, bytes], folder: Path, pdf: bool, brief: bool = False
+) -> None:
     """Write a run's results, .vtu `fields` and reports, in place of an earlier run's.
 
     If the report cannot be drawn, the rest is still written, and an OutputError says so.
     """
     # What an earlier run left would pass for one of these results.
-    earlier = _earlier_fields(folder) | {HTML: "html", PDF: "pdf", PNG: "png"}
+    earlier = _earlier_fields(folder) | {HTML: "html", PDF: "pdf", SHEET: "pdf", PNG: "png"}
     rows = result_rows(results)
     result_files = {
         **fields,
@@ -93,9 +106,10 @@ def save(results: Results, fields: Mapping[str, bytes], folder: Path, pdf: bool)
         CSV: to_csv(rows),
         XLSX: to_xlsx(rows),
     }
-    pdf = _wants_pdf(folder, pdf)
+    pdf = _is_wanted(folder / PDF, pdf)
+    brief = _is_wanted(folder / SHEET, brief)
     try:
-        reports = _reports(results, fields.get, pdf)
+        reports = _reports(results, fields.get, pdf, brief)
     except Exception as error:  # whatever stops the drawing must not cost the solving
         write_files(folder, result_files, earlier)
         cause = OUT_OF_MEMORY if is_out_of_memory(error) else error
@@ -112,7 +126,7 @@ def load(folder: Path) -> Results:
     )
 
 
-def remake_reports(folder: Path, pdf: bool) -> None:
+def remake_reports(folder: Path, pdf: bool, brief: bool = False) -> None:
     """Draw the reports again from the folder's stored results and fields, without solving."""
 
     def read_field(name: str) -> bytes | None:
@@ -120,17 +134,24 @@ def remake_reports(folder: Path, pdf: bool) -> None:
         with located(f"{path}: "):
             return read_bytes(path, LIMIT_MB) if os.path.isfile(path) else None  # noqa: PTH113
 
-    write_files(folder, _reports(load(folder), read_field, _wants_pdf(folder, pdf)))
+    results = load(folder)
+    pdf = _is_wanted(folder / PDF, pdf)
+    brief = _is_wanted(folder / SHEET, brief)
+    write_files(folder, _reports(results, read_field, pdf, brief))
 
 
 def _reports(
-    results: Results, read_field: Callable[[str], bytes | None], pdf: bool
+    results: Results, read_field: Callable[[str], bytes | None], pdf: bool, brief: bool = False
 ) -> dict[str, bytes]:
     """The report's files by name, with a sweep's plot. `read_field` gives a .vtu file by name."""
     from compare.pictures.sweeps import sweep_figures
+    from compare.report.brief import build_sheets
+    from compare.report.pdf import sheets_to_pdf
     from compare.report.report import build_report
 
     reports = _rendered(build_report(results, read_field), pdf)
+    if brief:
+        reports[SHEET] = sheets_to_pdf(build_sheets(results))
     for figure in sweep_figures(results):
         reports[PNG] = figure.png
     return reports
@@ -147,9 +168,9 @@ def _rendered(document: Document, pdf: bool) -> dict[str, bytes]:
     return reports
 
 
-def _wants_pdf(folder: Path, asked: bool) -> bool:
+def _is_wanted(pdf_file: Path, asked: bool) -> bool:
     """Whether to write a PDF: also if an earlier one is there, lest it outlive its results."""
-    return asked or is_ours(folder / PDF, "pdf")
+    return asked or is_ours(pdf_file, "pdf")
 
 
 def _earlier_fields(folder: Path) -> dict[str, str]:

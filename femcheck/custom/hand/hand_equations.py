@@ -5,7 +5,7 @@ diameter. [hand] has the hand calculation, whose results the FE side must not us
 A `Scope` holds the names that an expression may use, with their dimensions and any values.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from compare.errors import InputError, located, quote
@@ -16,6 +16,7 @@ from femcheck.cases.expressions.dimensions import PhysicalDimension
 from femcheck.cases.expressions.parsing import Expression
 from femcheck.cases.expressions.scope import Scope, checked_name
 from femcheck.cases.inputs import Inputs
+from femcheck.custom.hand.applied_form import applied_form
 from femcheck.custom.hand.formula_conditions import (
     Condition,
     read_conditions,
@@ -60,19 +61,34 @@ class Equations:
         """How many of the first lines, and so of the first steps, come from [derived]."""
         return len(self.lines) - len(self.results)
 
+    def with_derived_sources(self, sources: Callable[[str], str]) -> "Equations":
+        """Return the equations with a remark, found by its symbol, beside each derived line."""
+        count = self.derived_count
+        derived = [replace(line, source=sources(line.symbol)) for line in self.lines[:count]]
+        return replace(self, lines=derived + self.lines[count:])
+
+    def absent(self, steps: list[Step]) -> set[str]:
+        """Name the symbols that have no step among these, as their `only_if` is false."""
+        conditional = {line.symbol for line in self.lines if line.only_if}
+        return conditional.difference(step.symbol for step in steps)
+
     def work(self, inputs: Inputs) -> tuple[Scope, list[Step]]:
         """Work every line for one case. Return a scope with all values, and the steps to print."""
         scope = Scope.from_inputs(inputs)
-        steps = []
+        steps: list[Step] = []
+        absent = []
         for line in self.lines:
             with located(f"{line.place} "):
                 if line.only_if and not scope.holds(line.only_if):
                     scope = scope.adding(line.symbol, line.dimension, 0.0)
+                    absent.append(line.symbol)
                     continue
                 after = scope.defining(line.place, line.symbol, line.expression, line.dimension)
                 kind = after.kind_of(line.symbol)
                 steps.append(
-                    self.step(scope, line.symbol, line.expression, kind, line.label, line.source)
+                    self.step(
+                        scope, line.symbol, line.expression, kind, absent, line.label, line.source
+                    )
                 )
                 scope = after
         return scope, steps
@@ -83,21 +99,30 @@ class Equations:
         symbol: str,
         expression: Expression,
         kind: Kind,
+        absent: Collection[str],
         label: str = "",
         source: str = "",
     ) -> Step:
-        """Evaluate an expression as one step of the report, with the numbers that went into it."""
+        """Evaluate an expression as one step of the report, with the numbers that went into it.
+
+        `absent` has the symbols that are zero because their `only_if` is false.
+        """
         expression = scope.settled(expression)  # "a if known(a) else b" is shown as "a" or as "b"
-        operands = scope.operands(expression)
+        value = scope.value(expression)
+        python = expression.python
+        operands = {to_python(name): number for name, number in scope.operands(expression).items()}
+        applied = applied_form(python, operands, {to_python(name) for name in absent})
         return Step(
             label=label,
             symbol=symbol,
-            expression=expression.python,
-            operands={to_python(name): value for name, value in operands.items()},
+            expression=python,
+            operands=operands,
             constants={name: unit.replace("inch", "in") for name, unit in expression.units.items()},
-            value=scope.value(expression),
+            value=value,
             unit=kind.unit(scope.system),
             source=source or self.source,
+            as_applied=applied.expression,
+            conditions=applied.conditions,
         )
 
 
@@ -174,7 +199,6 @@ def _read_derived_lines(
                 expression=expression,
                 dimension=dimension,
                 label=meaning[:1].upper() + meaning[1:],
-                source="used by the formula and by FE",
             )
         )
         not_yet_defined.remove(symbol)

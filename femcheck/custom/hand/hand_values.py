@@ -26,12 +26,19 @@ from femcheck.custom.hand.quantities import QuantityPair, with_temperature_read_
 from femcheck.custom.tables.table_reading import within
 
 
-def work_by_hand(equations: Equations, pairs: Sequence[QuantityPair], inputs: Inputs) -> Hand:
+def work_by_hand(
+    equations: Equations,
+    pairs: Sequence[QuantityPair],
+    derived_uses: Mapping[str, str],
+    inputs: Inputs,
+) -> Hand:
     """Work the hand calculation for one case, and add any warnings to `inputs`.
 
-    The result's `state` is the `Scope` that holds the value of every name.
+    The result's `state` is the `Scope` that holds the value of every name. `derived_uses` has the
+    record's mark for each value of [derived] that the formula does not use.
     """
     scope, steps = equations.work(inputs)
+    absent = equations.absent(steps)
     ranges = judge_ranges(equations.conditions, scope, inputs)
     values: dict[str, float | None] = {}
     datums = {}
@@ -44,11 +51,13 @@ def work_by_hand(equations: Equations, pairs: Sequence[QuantityPair], inputs: In
         with located(f"quantity {key}: hand "):
             values[key] = scope.value(pair.hand) if pair.hand else None
         if pair.hand and pair.hand.text not in scope.dimensions:  # a bare name needs no step
-            steps.append(equations.step(scope, key, pair.hand, kind))
+            steps.append(equations.step(scope, key, pair.hand, kind, absent))
     derived = {
         step.symbol: _as_derived_input(step, equations.derived_meanings.get(step.symbol, ""))
         for step in steps[: equations.derived_count]
     }
+    for name, use in derived_uses.items():
+        derived[name] = derived[name].model_copy(update={"use": use})
     _warn_of_slips(pairs, scope)
     return Hand(values, steps, state=scope, derived=derived, ranges=ranges, datums=datums)
 
