@@ -13,7 +13,7 @@ from helpers import HOSTILE, ROOT, by_hand, command, example, undercut, write_ca
 import femcheck
 from compare.errors import OutputError
 from compare.record import Step
-from compare.report.equations import typeset
+from compare.report.equations import equation_blocks, typeset
 from compare.report.report import build_report
 from compare.text import digits
 from compare.text.document import Equation, Heading
@@ -56,7 +56,7 @@ def out(tmp_path_factory):
 def test_in_a_browser(out, width):
     from playwright.sync_api import sync_playwright
 
-    steps = sum(len(result.steps) for result in store.load(out))
+    steps = sum(len(equation_blocks(result)) for result in store.load(out))
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
         page = browser.new_page(viewport={"width": width, "height": 800})

@@ -8,8 +8,8 @@ verdict, a margin, a warning, the status of a check, or a remark that the formul
 
 import re
 from collections import Counter
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 
 from compare.benchmarks import Verification
 from compare.ranking import worst_first
@@ -31,16 +31,16 @@ class _Detail:
     """How much one wording of a sheet says, and the sizes of type at which it is tried."""
 
     sizes: tuple[float, ...]  # in points, the largest first
-    has_findings: bool = True  # of the checks that passed, and all the sentences of each limit
+    has_findings: bool = True  # of the checks that passed
     has_numbers: bool = True  # put into each formula
-    has_why: bool = True  # the notes, and the references
+    has_why: bool = True  # the notes, the references, and all the sentences of each limit
     has_formulas: bool = True  # if not, each step has only its result
 
 
 _DETAILS = (
     _Detail((8.5, 8, 7.5)),
     _Detail((8, 7.5, 7), has_findings=False),
-    _Detail((7.5, 7, 6.5), has_findings=False, has_numbers=False),
+    _Detail((8, 7.5, 7, 6.5), has_findings=False, has_numbers=False),
     _Detail((7, 6.5), has_findings=False, has_numbers=False, has_why=False),
     _Detail((6.5, 6), has_findings=False, has_numbers=False, has_why=False, has_formulas=False),
 )
@@ -88,7 +88,8 @@ def build_sheets(results: Results) -> SheetSet:
     is_from_a_table = any(_TABLE_ROW.search(result.source) for result in results)
     has_summary = results.sweep or is_from_a_table or len(results) > _MOST_SHEETS
     if len(results) == 1 or not has_summary:
-        return SheetSet([], [_sheet(result) for result in results])
+        findings = _findings_of_the_run(results)
+        return SheetSet([], [_sheet(result, findings=findings) for result in results])
 
     chosen = [result for result in results if not result.error]
     summary: list[Block] = [
@@ -112,6 +113,14 @@ def build_verification_sheets(verification: Verification, solids: Results) -> Sh
     table, *notes, verdict = verification_blocks(verification)
     summary = [Heading("Solver verification", 1), verdict, table, *notes]
     return SheetSet(summary, [_sheet(result) for result in solids])
+
+
+def _findings_of_the_run(results: Results) -> list[Block]:
+    """List the paragraphs and tables of what a run found beyond its cases, for below the verdict.
+
+    They are for a run that has no summary, such as a sweep of one point. No wording drops them.
+    """
+    return [*sweep_blocks(results)]
 
 
 def _failures(results: Results) -> list[Block]:
@@ -140,20 +149,24 @@ def _shared_remarks(chosen: list[CaseResult]) -> list[str]:
     ]
 
 
-def _sheet(result: CaseResult, shared: Collection[str] = ()) -> Sheet:
+def _sheet(
+    result: CaseResult, shared: Collection[str] = (), findings: Sequence[Block] = ()
+) -> Sheet:
     """Make one case's sheet. `shared` has the remarks that the summary has made already."""
     sketches = sketch_figures(result)
     return Sheet(
         title=f"{result.name}: {result.title}" if result.title else result.name,
         method=f"{result.check}: {result.method}." if result.method else "",
         sketch=sketches[0] if sketches else None,
-        wordings=[_wording(result, detail, shared) for detail in _DETAILS],
+        wordings=[_wording(result, detail, shared, findings) for detail in _DETAILS],
         forms=[] if result.error else brief_parts.title_block(result),
         provenance=brief_parts.provenance(result),
     )
 
 
-def _wording(result: CaseResult, detail: _Detail, shared: Collection[str]) -> SheetWording:
+def _wording(
+    result: CaseResult, detail: _Detail, shared: Collection[str], findings: Sequence[Block]
+) -> SheetWording:
     remarks: list[Block] = [*brief_parts.check_paragraphs(result, detail.has_findings)]
     notes = [note for note in result.notes if note not in shared]
     if not detail.has_why:
@@ -163,7 +176,7 @@ def _wording(result: CaseResult, detail: _Detail, shared: Collection[str]) -> Sh
     if detail.has_why:
         remarks += parts.reference_grids(result)
     limits = [limit for limit in result.limits if limit not in shared]
-    if not detail.has_findings:
+    if not detail.has_why:
         limits = [brief_parts.shortened(limit) for limit in limits]
     if shared:
         limits.append("See the summary for what holds for every sheet.")
@@ -173,7 +186,7 @@ def _wording(result: CaseResult, detail: _Detail, shared: Collection[str]) -> Sh
         sizes=detail.sizes,
         inputs=brief_parts.input_blocks(result),
         formula=_formula(result, detail),
-        answer=_answer(result),
+        answer=[*_answer(result), *findings],
         left=[*parts.margin_grids(result)],
         right=[*parts.range_grids(result)],
         remarks=remarks,
@@ -192,16 +205,16 @@ def _answer(result: CaseResult) -> list[Block]:
 
 
 def _formula(result: CaseResult, detail: _Detail) -> list[Equation]:
-    if not detail.has_formulas:
-        steps = [
-            step.model_copy(update={"expression": None, "as_applied": None})
-            for step in result.steps
-        ]
-        result = result.model_copy(update={"steps": steps})
-    equations = equation_blocks(result, detail.has_numbers)
-    if detail.has_formulas:
-        return equations
-    return [replace(equation, label="") for equation in equations]
+    """Typeset the steps. A derived value's has no source: that only says which side uses it."""
+    steps = []
+    for position, step in enumerate(result.steps):
+        changes: dict[str, object] = {}
+        if position < len(result.derived):
+            changes["source"] = ""
+        if not detail.has_formulas:
+            changes |= {"expression": None, "as_applied": None}
+        steps.append(step.model_copy(update=changes))
+    return equation_blocks(result.model_copy(update={"steps": steps}), detail.has_numbers)
 
 
 def _omitted(detail: _Detail) -> str:
@@ -211,8 +224,8 @@ def _omitted(detail: _Detail) -> str:
         missing.append("the formula of each step")
     elif not detail.has_numbers:
         missing.append("the numbers in each formula")
-    if not detail.has_why:
-        missing.append("any notes and references")
     if not detail.has_findings:
-        missing.append("the checks and limits in full")
-    return f"For {'; '.join(missing)}, see report.html." if missing else ""
+        missing.append("the findings of the checks that passed")
+    if not detail.has_why:
+        missing.append("the limits in full, and any notes and references")
+    return f"Only in report.html: {'; '.join(missing)}." if missing else ""

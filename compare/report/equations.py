@@ -31,8 +31,8 @@ _TWO_LINES = 60
 _EXTRA_PER_NUMBER = 5  # by how many characters a number is taken to be longer than its name
 
 # Significant digits.
-_WORKED_DIGITS = 5  # for a result, and for an operand that was worked out
-_TYPED_DIGITS = 7  # an operand that has no more digits than these is printed whole
+_WORKED_DIGITS = 5  # for a number that was worked out
+_TYPED_DIGITS = 7  # a number that has no more digits than these is printed whole
 _LITERAL_DIGITS = 12  # for a number that is typed in the formula
 
 _COMPARISONS: dict[type, str] = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="}
@@ -87,9 +87,11 @@ def typeset(step: Step, with_numbers: bool = True, on_one_line: bool = False) ->
     read is printed as plain text.
     """
     symbol = _symbol(step.symbol)
-    result = _number(step.value, _WORKED_DIGITS)
+    result = _number(step.value, _digits_for(step.value))
     if step.unit:
-        result += f" thin {_quoted(digits.unit(step.unit))}"
+        # "4.3 1/in" would read as 4.31 per inch.
+        unit = digits.unit(step.unit[1:] if step.unit.startswith("1/") else step.unit)
+        result += f" thin {_quoted(unit)}"
     expression = step.as_applied or step.expression
     if expression is None:
         return f"{symbol} = {result}"
@@ -127,7 +129,7 @@ def in_plain_text(step: Step) -> str:
     sides = (
         step.symbol,
         from_python(step.as_applied or step.expression or ""),
-        f"{digits.number(step.value, _WORKED_DIGITS)} {step.unit}".strip(),
+        f"{digits.number(step.value, _digits_for(step.value))} {step.unit}".strip(),
     )
     text = " = ".join(side for side in sides if side)
     if step.conditions:
@@ -294,14 +296,19 @@ def _function(name: str, arguments: list[str]) -> _Typeset:
 
 def _operand(value: float, digit_count: int | None = None) -> _Typeset:
     """Write a number within a formula. A minus sign or a power of ten loosens its binding."""
-    if digit_count is None:
-        # The difference of two close diameters needs all the digits that they were typed with.
-        is_short = isclose(value, float(f"{value:.{_TYPED_DIGITS}g}"), rel_tol=1e-12)
-        digit_count = _TYPED_DIGITS if is_short else _WORKED_DIGITS
-    math = _number(value, digit_count)
+    math = _number(value, digit_count or _digits_for(value))
     if value < 0:
         return _Typeset(math, _SUM)
     return _Typeset(math, _PRODUCT if "times" in math else _ATOM)
+
+
+def _digits_for(value: float) -> int:
+    """Choose a number's significant digits.
+
+    A short number stays whole: the difference of two close diameters needs all that was typed.
+    """
+    is_short = isclose(value, float(f"{value:.{_TYPED_DIGITS}g}"), rel_tol=1e-12)
+    return _TYPED_DIGITS if is_short else _WORKED_DIGITS
 
 
 def _number(value: float, digit_count: int) -> str:

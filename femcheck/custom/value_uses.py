@@ -21,6 +21,7 @@ _KEYS_OF_WORDS = (
     "contact", "description", "edge", "face", "hold", "label", "message", "method", "name", "note",
     "on", "region", "sense", "source", "stress",
 )  # fmt: skip
+_KEYS_OF_REMARKS = ("warnings", "scope")  # in their lists, a bare text is a message
 
 
 @dataclass(frozen=True)
@@ -97,11 +98,12 @@ def _names_in_expressions(raw: object) -> set[str]:
     """Collect the names in some tables as typed, but not the words of their prose and labels."""
     items: list[object]
     if isinstance(raw, Mapping):
-        items = [
-            item
-            for key, item in raw.items()
-            if not (key in _KEYS_OF_WORDS and isinstance(item, str))
-        ]
+        items = []
+        for key, item in raw.items():
+            if key in _KEYS_OF_REMARKS and isinstance(item, list) and "equations" in raw:
+                items += [remark for remark in item if not isinstance(remark, str)]
+            elif not (key in _KEYS_OF_WORDS and isinstance(item, str)):
+                items.append(item)
     elif isinstance(raw, list | tuple):
         items = list(raw)
     else:

@@ -13,11 +13,11 @@
 #let title(words) = block(below: 0.45em, strong(words))
 
 #let sheet-table(b) = block(width: 100%, {
+  set block(spacing: 0.3em)
   if b.title != "" { title(b.title) }
-  let shown = range(b.header.len()).filter(i => b.rows.any(row => row.at(i).text != ""))
-  if shown.len() == 0 { return }
+  let shown = range(b.header.len()).filter(i => i == 0 or b.rows.any(row => row.at(i).text != ""))
   // The column with the most words takes the room that the others leave.
-  let length(i) = calc.max(..b.rows.map(row => row.at(i).text.clusters().len()))
+  let length(i) = calc.max(0, ..b.rows.map(row => row.at(i).text.clusters().len()))
   let widest = shown.sorted(key: length).last()
   let is-wordy(i) = (i == widest and b.align.at(i) == "l") or length(i) > 40
   let body = table(
@@ -55,72 +55,81 @@
 }
 
 // A sketch's labels are a little smaller than the sheet's type, unless it then takes too much room.
+// What follows the table of inputs goes wherever it adds the least height.
 #let sketch-and-inputs(sketch, inputs, width) = {
   if sketch == none { return sheet-blocks(inputs) }
   let drawn-width = sketch.png.width * 1in
   let ratio = calc.min(
     0.9 * text.size / figure-type,
     0.55 * width / drawn-width,
-    14 * text.size / (0.35 * sketch.png.height * 1in),
+    40 * text.size / (sketch.png.height * 1in),
   )
-  grid(
+  let picture = {
+    title(sketch.title)
+    align(center, image(sketch.png.file, width: ratio * drawn-width, alt: sketch.title))
+    block(above: 0.45em, text(0.85em, grey, sketch.caption))
+  }
+  let grids = sheet-blocks(inputs.filter(b => b.kind == "Grid"))
+  let rest = sheet-blocks(inputs.filter(b => b.kind != "Grid"))
+  let beside(first, second) = grid(
     columns: (calc.max(ratio * drawn-width, 0.36 * width), 1fr), column-gutter: gutter,
-    {
-      title(sketch.title)
-      align(center, image(sketch.png.file, width: ratio * drawn-width, alt: sketch.title))
-      block(above: 0.45em, text(0.85em, grey, sketch.caption))
-    },
-    sheet-blocks(inputs),
+    first, second,
   )
+  let layouts = (
+    beside(picture, grids + rest), beside(picture, grids) + rest, beside(picture + rest, grids),
+  )
+  layouts.map(body => block(width: width, body)).sorted(key: body => measure(body).height).first()
 }
 
 // The steps run down the left column and then the right. Too wide a step takes both.
 #let formula(steps, width) = {
   if steps.len() == 0 { return }
   let half = (width - gutter.to-absolute()) / 2
-  let typeset(math) = box(text(1.12em, eval("$ " + math + " $")))
-  let worded(step) = {
-    let label = step.label
-    if step.source != "" { label += if label == "" { "" } else { " " } + "[" + step.source + "]" }
-    small(label)
-  }
-  let placed(step, room) = {
-    let line = typeset(step.line)
-    let label = worded(step)
-    let line-width = measure(line).width
-    if line-width + measure(label + h(1em)).width <= room {
-      return grid(columns: (auto, 1fr), align: (horizon, horizon + right), line, label)
-    }
-    if step.label + step.source != "" { block(below: 0.4em, label) }
-    fitted(if 0.9 * line-width <= room { line } else { typeset(step.math) })
-  }
-  let column(items) = stack(spacing: 0.6em, ..items)
+  let typeset(notation) = box({
+    show math.frac: math.display  // or a fraction within a fraction would be too small to read
+    text(1.12em, eval("$ " + notation + " $"))
+  })
+  // One step, with its label to the right if there is room for that, and otherwise above.
+  let placed(step, room) = block(
+    width: room, spacing: 0pt, inset: (y: 0.3em), stroke: (top: 0.3pt + luma(205)), {
+      let words = (step.label, if step.source != "" { "[" + step.source + "]" } else { "" })
+      let label = words.filter(part => part != "").join(" ")
+      let body = typeset(step.line)
+      if 0.92 * measure(body).width > room { body = typeset(step.math) }
+      let spare = room - measure(body).width - text.size
+      if label == none { fitted(body) } else if spare > calc.max(7 * text.size, measure(small(label)).width / 2.5) {
+        grid(
+          columns: (auto, 1fr), column-gutter: 1em, align: (horizon, horizon + right),
+          body, small(label),
+        )
+      } else { stack(spacing: 0.4em, small(label), fitted(body)) }
+    },
+  )
   let balanced(items) = {
     if items.len() == 0 { return }
-    let heights = items.map(item => measure(item).height + 0.6 * text.size)
+    let heights = items.map(item => measure(item).height)
     let taller(cut) = calc.max(
       heights.slice(0, cut).sum(default: 0pt), heights.slice(cut).sum(default: 0pt),
     )
     let cut = range(items.len(), 0, step: -1).sorted(key: taller).first()
-    grid(
+    block(spacing: 0pt, grid(
       columns: (half, half), column-gutter: gutter,
-      grid.vline(x: 1, stroke: 0.3pt + luma(205)),
-      column(items.slice(0, cut)), column(items.slice(cut)),
-    )
+      stack(..items.slice(0, cut)), stack(..items.slice(cut)),
+    ))
   }
-  title("Hand calculation")
-  let narrow = ()
-  for step in steps {
-    let least = calc.min(measure(typeset(step.line)).width, measure(typeset(step.math)).width)
-    if 0.9 * least <= half {
-      narrow.push(block(width: half, inset: (left: 0.3em), placed(step, half - 0.3 * text.size)))
-    } else {
-      balanced(narrow)
-      narrow = ()
-      block(width: width, inset: (left: 0.3em), placed(step, width - 0.3 * text.size))
+  block({
+    title("Hand calculation")
+    let narrow = ()
+    for step in steps {
+      let least = calc.min(measure(typeset(step.line)).width, measure(typeset(step.math)).width)
+      if 0.92 * least <= half { narrow.push(placed(step, half)) } else {
+        balanced(narrow)
+        narrow = ()
+        placed(step, width)
+      }
     }
-  }
-  balanced(narrow)
+    balanced(narrow)
+  })
 }
 
 #let side-by-side(left, right) = if left.len() > 0 and right.len() > 0 {
@@ -162,7 +171,9 @@
 
 // Takes the fullest wording, and then the largest type, that fits the page.
 #let one-page(sheet) = layout(page => {
-  let whole(wording, size, width) = (sheet-body(sheet, wording, size, width), sheet-foot(sheet, width))
+  let whole(wording, size, width) = (
+    sheet-body(sheet, wording, size, width), sheet-foot(sheet, width),
+  )
   let height(parts) = parts.map(part => measure(part).height).sum() + 3mm
   for wording in sheet.wordings {
     for size in wording.sizes {
