@@ -264,10 +264,12 @@ class _MathWriter:
             case ast.Mult():
                 return self._product(left, right)
             case ast.Div():
-                return _Typeset(f"frac({self.write(left).math}, {self.write(right).math})", _POWER)
+                above = _at_full_size(self.write(left).math)
+                below = _at_full_size(self.write(right).math)
+                return _Typeset(f"frac({above}, {below})", _POWER)
             case ast.Pow():
                 base = self._bracketed(left, _ATOM)
-                return _Typeset(f"attach({base}, tr: {self.write(right).math})", _POWER)
+                return _power(base, self.write(right).math)
         raise ValueError("not an operator")
 
     def _product(self, left: ast.expr, right: ast.expr) -> _Typeset:
@@ -282,11 +284,21 @@ class _MathWriter:
         return _Typeset(f"{first} {sign} {second}", binding)
 
 
+def _at_full_size(math: str) -> str:
+    """Keep a fraction within a fraction from shrinking, as it could then hardly be read."""
+    return f"display({math})" if "frac(" in math else math
+
+
+def _power(base: str, exponent: str) -> _Typeset:
+    """Write a power. All of its exponent is small, or it would look like a factor."""
+    return _Typeset(f"attach({base}, tr: {exponent.replace('display(', 'script(')})", _POWER)
+
+
 def _function(name: str, arguments: list[str]) -> _Typeset:
     """Write a call of a function, whose arguments are written already."""
     match name, arguments:
         case "exp", [power]:
-            return _Typeset(f"attach(e, tr: {power})", _POWER)
+            return _power("e", power)
         case "sqrt", [inside]:
             return _Typeset(f"sqrt({inside})", _POWER)
         case "abs", [inside]:

@@ -61,7 +61,7 @@
   let drawn-width = sketch.png.width * 1in
   let ratio = calc.min(
     0.9 * text.size / figure-type,
-    0.55 * width / drawn-width,
+    0.5 * width / drawn-width,
     40 * text.size / (sketch.png.height * 1in),
   )
   let picture = {
@@ -85,10 +85,7 @@
 #let formula(steps, width) = {
   if steps.len() == 0 { return }
   let half = (width - gutter.to-absolute()) / 2
-  let typeset(notation) = box({
-    show math.frac: math.display  // or a fraction within a fraction would be too small to read
-    text(1.12em, eval("$ " + notation + " $"))
-  })
+  let typeset(notation) = box(text(1.12em, eval("$ " + notation + " $")))
   // One step, with its label to the right if there is room for that, and otherwise above.
   let placed(step, room) = block(
     width: room, spacing: 0pt, inset: (y: 0.3em), stroke: (top: 0.3pt + luma(205)), {
@@ -176,9 +173,14 @@
   )
   let height(parts) = parts.map(part => measure(part).height).sum() + 3mm
   for wording in sheet.wordings {
+    let hopeful = wording.sizes.first()
     for size in wording.sizes {
+      if size > hopeful { continue }
       let parts = whole(wording, size * 1pt, page.width)
-      if height(parts) <= page.height {
+      let needed = height(parts)
+      // Each try takes time. Smaller type also wraps less, so height goes about with size^1.4.
+      hopeful = size * calc.pow(page.height / needed, 1 / 1.4)
+      if needed <= page.height {
         return block(height: page.height, {
           place(top, parts.first())
           place(bottom, parts.last())
@@ -190,7 +192,11 @@
   let wording = sheet.wordings.last()
   let size = wording.sizes.last() * 1pt
   let zoom = 1.0
-  while height(whole(wording, size, zoom * page.width)) > zoom * page.height { zoom *= 1.1 }
+  while true {
+    let excess = height(whole(wording, size, zoom * page.width)) / (zoom * page.height)
+    if excess <= 1 { break }
+    zoom *= calc.max(1.04, calc.sqrt(excess))
+  }
   let (body, foot) = whole(wording, size, zoom * page.width)
   let large = block(width: zoom * page.width, height: zoom * page.height, {
     place(top, body)
