@@ -102,6 +102,9 @@ def build_sheets(results: Results) -> SheetSet:
         chosen = [results[position] for position in worst_first(results.results)[:_MOST_SHEETS]]
         text = f"only the worst {_MOST_SHEETS} cases have a sheet. Every case is in results.json."
         summary.append(Paragraph(text, tone="warn", lead="Note:"))
+    if len({result.sketch is None for result in chosen}) > 1:
+        text = "a sweep or a long table draws only its worst cases. Run another alone to draw it."
+        summary.append(Paragraph(text, lead="Note:"))
     shared = _shared_remarks(chosen)
     if shared:
         summary += [Heading("For every sheet", 2), *map(Paragraph, shared)]

@@ -180,11 +180,14 @@ def input_grids(result: CaseResult) -> list[Grid]:
     for key, entry in (result.inputs | result.derived).items():
         if entry.origin == "assumed" or not isinstance(entry.value, float):
             continue
-        if entry.use and (entry.origin != "given" or entry.value == 0):
+        # The author of a custom case can slip in a value for FE; the user of a method cannot.
+        if entry.use == "fe-only" and result.check != "custom":
+            continue
+        if entry.use == "not-chosen" and (entry.origin != "given" or entry.value == 0):
             continue
         start_of_note, _, _ = entry.note.partition(":")
         source = entry.given or Cell(start_of_note or entry.origin, "muted")
-        if entry.use:
+        if entry.use == "not-chosen":
             source = Cell(f"{entry.given}, NOT USED with these choices", "warn")
         rows.append(cells(key, source, digits.input_value(entry)))
     title = "Values, as they were read"
