@@ -29,7 +29,7 @@ def input_blocks(result: CaseResult) -> list[Block]:
             continue
         symbol = parts.symbol_cell(key, entry).text
         name = f"{key} ({symbol})" if symbol else key
-        source = entry.note or f"by {entry.origin}".replace("by derived", "derived")
+        source = entry.note or entry.origin
         filled_in[source].append(f"{name} {digits.input_value(entry)}")
     blocks: list[Block] = []
     if rows:
@@ -51,7 +51,7 @@ def _input_row(key: str, entry: InputValue) -> list[Cell]:
         meaning = Cell("; ".join([*remarks, f"ASSUMED: {entry.note}"]), "warn")
         return cells(key, parts.symbol_cell(key, entry), value, meaning)
     # A checker compares the sheet with a drawing, which has the typed unit, tolerance or fit.
-    if entry.given and _bare(entry.given) != _bare(value):
+    if entry.given and entry.value != 0 and _bare(entry.given) != _bare(value):
         remarks.append(f"typed as {digits.unit(entry.given)}")
     if entry.note:
         remarks.append(entry.note)

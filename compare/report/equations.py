@@ -32,7 +32,7 @@ _EXTRA_PER_NUMBER = 5  # by how many characters a number is taken to be longer t
 
 # Significant digits.
 _WORKED_DIGITS = 5  # for a number that was worked out
-_TYPED_DIGITS = 7  # a number that has no more digits than these is printed whole
+_TYPED_DIGITS = 6  # a number that has no more digits than these is printed whole
 _LITERAL_DIGITS = 12  # for a number that is typed in the formula
 
 _COMPARISONS: dict[type, str] = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="}

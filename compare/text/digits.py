@@ -19,7 +19,7 @@ _ROUND_OFF = 1e-9  # keeps an uncertainty of 2.0000000001 from being rounded up 
 
 # The consistent units of heat, by the names that they usually have.
 _HEAT_UNITS = {"N*mm/s": "mW", "N/s/K": "W/(m·K)", "N/mm/s": "kW/m²", "N/mm/s/K": "kW/(m²·K)"}
-_SUPERSCRIPTS = {"2": "²", "3": "³", "4": "⁴"}
+_SUPERSCRIPTS = {"2": "²", "3": "³", "4": "⁴", "6": "⁶"}
 
 
 def number(value: float | None, digits: int = _MOST_DIGITS) -> str:
@@ -106,8 +106,8 @@ def plain(value: bool | float | str, digits: int = 6) -> str:
 def unit(text: str) -> str:
     """Write a unit as it is printed: "lbf*in" as lbf·in, "mm^2" as mm², and "degC" as °C."""
     text = _HEAT_UNITS.get(text, text)
-    # Only a whole power of 2, 3 or 4 is raised: "mm^2.5" and "mm^23" stay as they are.
-    text = re.sub(r"\^([234])(?![\d.])", lambda power: _SUPERSCRIPTS[power[1]], text)
+    # Only a whole power of 2, 3, 4 or 6 is raised: "mm^2.5" and "mm^23" stay as they are.
+    text = re.sub(r"\^([2346])(?![\d.])", lambda power: _SUPERSCRIPTS[power[1]], text)
     # Both "degF" and "delta_degF" become °F. A bare "deg", the angle, stays.
     return re.sub(r"delta_deg|\bdeg(?=[CFR]\b)", "°", text.replace("*", "·"))
 

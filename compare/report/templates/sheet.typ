@@ -19,7 +19,8 @@
   // The column with the most words takes the room that the others leave.
   let length(i) = calc.max(0, ..b.rows.map(row => row.at(i).text.clusters().len()))
   let widest = shown.sorted(key: length).last()
-  let is-wordy(i) = (i == widest and b.align.at(i) == "l") or length(i) > 40
+  let has-prose(i) = b.rows.any(row => row.at(i).text.len() > 25 and " " in row.at(i).text)
+  let is-wordy(i) = length(i) > 40 or (b.align.at(i) == "l" and (i == widest or has-prose(i)))
   let body = table(
     columns: shown.map(i => if is-wordy(i) { calc.max(length(i), 20) * 1fr } else { auto }),
     align: shown.map(i => if b.align.at(i) == "r" { right } else { left }),
@@ -62,13 +63,14 @@
   let ratio = calc.min(
     0.9 * text.size / figure-type,
     0.5 * width / drawn-width,
-    40 * text.size / (sketch.png.height * 1in),
+    44 * text.size / (sketch.png.height * 1in),
   )
-  let picture = {
+  let drawing = {
     title(sketch.title)
     align(center, image(sketch.png.file, width: ratio * drawn-width, alt: sketch.title))
-    block(above: 0.45em, text(0.85em, grey, sketch.caption))
   }
+  let picture = drawing + block(above: 0.45em, text(0.85em, grey, sketch.caption))
+  let loose-caption = block(text(0.85em, grey, strong(sketch.title + ": ") + sketch.caption))
   let grids = sheet-blocks(inputs.filter(b => b.kind == "Grid"))
   let rest = sheet-blocks(inputs.filter(b => b.kind != "Grid"))
   let beside(first, second) = grid(
@@ -78,6 +80,7 @@
   let layouts = (
     beside(picture, grids + rest), beside(picture, grids) + rest, beside(picture + rest, grids),
   )
+  if sketch.caption.len() > 250 { layouts.push(beside(drawing, grids + rest + loose-caption)) }
   layouts.map(body => block(width: width, body)).sorted(key: body => measure(body).height).first()
 }
 
@@ -87,8 +90,11 @@
   let half = (width - gutter.to-absolute()) / 2
   let typeset(notation) = box(text(1.12em, eval("$ " + notation + " $")))
   // One step, with its label to the right if there is room for that, and otherwise above.
-  let placed(step, room) = block(
-    width: room, spacing: 0pt, inset: (y: 0.3em), stroke: (top: 0.3pt + luma(205)), {
+  let indent = 1.6 * text.size  // for its number, which shows the order of reading
+  let placed(number, step, outer) = block(
+    width: outer, spacing: 0pt, inset: (y: 0.3em, left: indent), stroke: (top: 0.3pt + luma(205)), {
+      place(top + left, dx: -indent, text(0.8em, grey, str(number)))
+      let room = outer - indent
       let words = (step.label, if step.source != "" { "[" + step.source + "]" } else { "" })
       let label = words.filter(part => part != "").join(" ")
       let body = typeset(step.line)
@@ -117,20 +123,24 @@
   block({
     title("Hand calculation")
     let narrow = ()
-    for step in steps {
+    for (number, step) in steps.enumerate(start: 1) {
       let least = calc.min(measure(typeset(step.line)).width, measure(typeset(step.math)).width)
-      if 0.92 * least <= half { narrow.push(placed(step, half)) } else {
+      if 0.92 * least <= half - indent { narrow.push(placed(number, step, half)) } else {
         balanced(narrow)
         narrow = ()
-        placed(step, width)
+        placed(number, step, width)
       }
     }
     balanced(narrow)
   })
 }
 
-#let side-by-side(left, right) = if left.len() > 0 and right.len() > 0 {
-  grid(columns: (1fr, 1fr), column-gutter: gutter, sheet-blocks(left), sheet-blocks(right))
+// The right side gets the larger share of the width, if that saves a line.
+#let side-by-side(left, right, width) = if left.len() > 0 and right.len() > 0 {
+  let shared(share) = block(width: width, grid(
+    columns: (1fr, share), column-gutter: gutter, sheet-blocks(left), sheet-blocks(right),
+  ))
+  (1fr, 1.7fr).map(shared).sorted(key: body => measure(body).height).first()
 } else { sheet-blocks(left + right) }
 
 #let sheet-body(sheet, wording, size, width) = block(width: width, {
@@ -142,7 +152,7 @@
   context sketch-and-inputs(sheet.sketch, wording.inputs, width)
   context formula(wording.formula, width)
   sheet-blocks(wording.answer)
-  side-by-side(wording.left, wording.right)
+  context side-by-side(wording.left, wording.right, width)
   sheet-blocks(wording.remarks)
   if wording.omitted != "" { block(small(wording.omitted)) }
 })
@@ -178,8 +188,8 @@
       if size > hopeful { continue }
       let parts = whole(wording, size * 1pt, page.width)
       let needed = height(parts)
-      // Each try takes time. Smaller type also wraps less, so height goes about with size^1.4.
-      hopeful = size * calc.pow(page.height / needed, 1 / 1.4)
+      // Each try takes time. Smaller type also wraps less, so height goes with size^2 at most.
+      hopeful = size * calc.sqrt(page.height / needed)
       if needed <= page.height {
         return block(height: page.height, {
           place(top, parts.first())
