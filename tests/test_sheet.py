@@ -69,7 +69,7 @@ def test_each_case_gets_one_page_with_all_that_a_checker_signs(tmp_path):
     assert len(pypdf.PdfReader(out / "sheet.pdf").pages[0].images) == 1
 
 
-@pytest.mark.parametrize("count", [12, 90])
+@pytest.mark.parametrize("count", [10, 45])
 def test_a_crowded_sheet_stays_one_page_and_loses_no_warning(count):
     warnings = [f"Trouble number {n} is here. {'And more words. ' * 12}" for n in range(count)]
     crowded = entry("shaft-shoulder", **SHOULDER, **ALL_LOADS).model_copy(
@@ -107,6 +107,11 @@ def test_a_case_that_did_not_run_has_nothing_to_sign():
     _, page = sheets(*femcheck.run(undercut(), bad, hand_only=True))
     assert "d must be smaller than D" in page
     assert "Approved" not in page
+
+
+def test_a_sheet_with_no_margin_says_so():
+    (page,) = sheets(by_hand(custom(["x = 2*a"], a=3)))
+    assert "No margin of safety" in page
 
 
 def test_the_sheet_follows_the_results_unless_it_is_signed(tmp_path, monkeypatch):

@@ -31,7 +31,7 @@ class _Detail:
     """How much one wording of a sheet says, and the sizes of type at which it is tried."""
 
     sizes: tuple[float, ...]  # in points, the largest first
-    has_findings: bool = True  # of the checks that passed
+    has_findings: bool = True  # of the checks that passed or were skipped
     has_numbers: bool = True  # put into each formula
     has_why: bool = True  # the notes, the references, and all the sentences of each limit
     has_formulas: bool = True  # if not, each step has only its result
@@ -204,6 +204,9 @@ def _answer(result: CaseResult) -> list[Block]:
         blocks.append(parts.quantity_grid(result, in_words=True))
     blocks.append(parts.verdict_paragraph(result))
     blocks += parts.warning_paragraphs(result)
+    if not result.margins and not result.error:  # or a green verdict would pass for a sound part
+        text = "the verdict is on the formula, and does not say that the part is strong enough."
+        blocks.append(Paragraph(text, lead="No margin of safety:"))
     return blocks
 
 
@@ -228,7 +231,7 @@ def _omitted(detail: _Detail) -> str:
     elif not detail.has_numbers:
         missing.append("the numbers in each formula")
     if not detail.has_findings:
-        missing.append("the findings of the checks that passed")
+        missing.append("the findings of the checks that passed or were skipped")
     if not detail.has_why:
         missing.append("the limits in full, and any notes and references")
     return f"Only in report.html: {'; '.join(missing)}." if missing else ""

@@ -71,7 +71,7 @@ def check_paragraphs(result: CaseResult, with_findings: bool) -> list[Paragraph]
     for name, check in result.model_checks.items():
         is_a_doubt = check.status in ("warning", "failed")
         is_warned_of = any(check.message in warning for warning in result.warnings)
-        is_wanted = is_a_doubt or (with_findings and check.status == "passed")
+        is_wanted = is_a_doubt or with_findings
         if is_wanted and not is_warned_of:
             status = check.status.upper() if is_a_doubt else check.status
             sentences.append(f"{parts.words(name).capitalize()}, {status}: {check.message}")
@@ -81,7 +81,7 @@ def check_paragraphs(result: CaseResult, with_findings: bool) -> list[Paragraph]
         "failed": "FAILED, as warned above",
         "warning": "In doubt, as warned above",
         "passed": "Passed",
-        "skipped": "Not applicable",
+        "skipped": "Skipped",
     }
     for status, lead in leads.items():
         if status in names_by_status:

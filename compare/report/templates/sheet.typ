@@ -140,7 +140,7 @@
   let shared(share) = block(width: width, grid(
     columns: (1fr, share), column-gutter: gutter, sheet-blocks(left), sheet-blocks(right),
   ))
-  (1fr, 1.7fr).map(shared).sorted(key: body => measure(body).height).first()
+  (1fr, 1.5fr).map(shared).sorted(key: body => measure(body).height).first()
 } else { sheet-blocks(left + right) }
 
 #let sheet-body(sheet, wording, size, width) = block(width: width, {
