@@ -109,9 +109,12 @@ def test_a_case_that_did_not_run_has_nothing_to_sign():
     assert "Approved" not in page
 
 
-def test_a_sheet_with_no_margin_says_so():
-    (page,) = sheets(by_hand(custom(["x = 2*a"], a=3)))
-    assert "No margin of safety" in page
+def test_a_sheet_says_if_its_margin_is_missing_or_negative():
+    case = custom(["x = 2*a"], a=3)
+    weak = case | {"quantities": [{"name": "q", "hand": "x", "allowable": "a"}]}
+    without, negative = sheets(by_hand(case), by_hand(weak))
+    assert "No margin of safety" in without
+    assert "NEGATIVE margin of safety: -0.50" in negative  # 3 / 6 − 1
 
 
 def test_the_sheet_follows_the_results_unless_it_is_signed(tmp_path, monkeypatch):

@@ -12,7 +12,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from compare.benchmarks import Verification
-from compare.ranking import worst_first
+from compare.ranking import least_margin, worst_first
 from compare.record import CaseResult, Results
 from compare.report import brief_parts, parts
 from compare.report.chapter import sketch_figures
@@ -20,6 +20,7 @@ from compare.report.equations import equation_blocks
 from compare.report.summary import summary_blocks
 from compare.report.sweep import sweep_blocks
 from compare.report.verification import verification_blocks
+from compare.text import digits
 from compare.text.document import Block, Equation, Figure, Grid, Heading, Paragraph, cells
 
 _MOST_SHEETS = 500  # of a larger run, only the worst cases get a sheet
@@ -61,7 +62,7 @@ class SheetWording:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class CaseSheet:
     """The page of one case."""
 
     title: str
@@ -77,7 +78,7 @@ class SheetSet:
     """All of sheet.pdf: a summary, if the run has one, and then the sheets."""
 
     summary: list[Block]
-    sheets: list[Sheet]
+    sheets: list[CaseSheet]
 
 
 def build_sheets(results: Results) -> SheetSet:
@@ -154,10 +155,10 @@ def _shared_remarks(chosen: list[CaseResult]) -> list[str]:
 
 def _sheet(
     result: CaseResult, shared: Collection[str] = (), findings: Sequence[Block] = ()
-) -> Sheet:
+) -> CaseSheet:
     """Make one case's sheet. `shared` has the remarks that the summary has made already."""
     sketches = sketch_figures(result)
-    return Sheet(
+    return CaseSheet(
         title=f"{result.name}: {result.title}" if result.title else result.name,
         method=f"{result.check}: {result.method}." if result.method else "",
         sketch=sketches[0] if sketches else None,
@@ -204,7 +205,11 @@ def _answer(result: CaseResult) -> list[Block]:
         blocks.append(parts.quantity_grid(result, in_words=True))
     blocks.append(parts.verdict_paragraph(result))
     blocks += parts.warning_paragraphs(result)
-    if not result.margins and not result.error:  # or a green verdict would pass for a sound part
+    # Without these, a green verdict would pass for a sound part.
+    if least_margin(result) < 0:
+        lead = f"NEGATIVE margin of safety: {digits.margin(least_margin(result))}."
+        blocks.append(Paragraph("The verdict is on the formula alone.", tone="bad", lead=lead))
+    elif not result.margins and not result.error:
         text = "the verdict is on the formula, and does not say that the part is strong enough."
         blocks.append(Paragraph(text, lead="No margin of safety:"))
     return blocks

@@ -67,7 +67,7 @@ def _bare(value: str) -> str:
 def check_paragraphs(result: CaseResult, with_findings: bool) -> list[Paragraph]:
     """Word the checks of the FE model. A finding that is among the warnings is not said again."""
     sentences = []
-    names_by_status = defaultdict(list)
+    names_by_status: dict[str, list[str]] = defaultdict(list)
     for name, check in result.model_checks.items():
         is_a_doubt = check.status in ("warning", "failed")
         is_warned_of = any(check.message in warning for warning in result.warnings)
