@@ -10,6 +10,7 @@ from pytest import approx
 from typer.testing import CliRunner
 
 import femcheck
+from compare.benchmarks import Benchmark, Verification
 from compare.record import ModelCheck, Results
 from compare.report import parts
 from compare.report.brief import build_sheets
@@ -115,6 +116,18 @@ def test_a_sheet_says_if_its_margin_is_missing_or_negative():
     without, negative = sheets(by_hand(case), by_hand(weak))
     assert "No margin of safety" in without
     assert "NEGATIVE margin of safety: -0.50" in negative  # 3 / 6 − 1
+
+
+def test_the_verification_has_its_benchmarks_in_front(tmp_path, monkeypatch):
+    monkeypatch.setattr(store, "_rendered", lambda *_: {})
+    words = {"case": "ring", "quantity": "stress", "source": "Lamé", "unit": "MPa"}
+    missed = Benchmark(**words, target=100, result=90, uncertainty=1, tolerance_percent=1)
+    verification = Verification(benchmarks=[missed], versions={})
+    solids = Results(results=[by_hand(custom(["x = 2*a"], a=3))])
+    store.save_verification(verification, solids, {}, tmp_path, pdf=False, brief=True)
+    summary, page = pages_of((tmp_path / "sheet.pdf").read_bytes())
+    assert "1 of 1 benchmarks are MISSED" in summary
+    assert "Verdict:" in page
 
 
 def test_the_sheet_follows_the_results_unless_it_is_signed(tmp_path, monkeypatch):

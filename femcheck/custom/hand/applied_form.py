@@ -6,12 +6,13 @@ equation is never taken from this form.
 """
 
 import ast
-import copy
+import re
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from femcheck.cases.expressions.evaluation import evaluate
 
+_IF = re.compile(r"\bif\b")
 _OPPOSITES: dict[type, type[ast.cmpop]] = {
     ast.Lt: ast.GtE,
     ast.LtE: ast.Gt,
@@ -35,13 +36,11 @@ def applied_form(
     >>> applied_form("2*q if q <= 2 else q + K*s", {"q": 3, "K": 0, "s": 0}, absent={"K", "s"})
     AppliedForm(expression='q', conditions=['q > 2'])
     """
-    if "if" not in expression and not any(name in absent for name in operands):
+    if not _IF.search(expression) and not any(name in absent for name in operands):
         return AppliedForm(None, [])
     tree = ast.parse(expression, mode="eval").body
     reducer = _Reducer(operands, absent)
-    reduced = ast.unparse(reducer.visit(copy.deepcopy(tree)))
-    if reduced == ast.unparse(tree):
-        return AppliedForm(None, [])
+    reduced = ast.unparse(reducer.visit(tree))
     return AppliedForm(reduced, list(reducer.conditions.values()))
 
 
@@ -95,7 +94,7 @@ class _Reducer(ast.NodeTransformer):
 
     def _note(self, test: ast.Compare, holds: bool) -> None:
         """Note the condition, or its opposite, whichever is true."""
-        test = self.visit(copy.deepcopy(test))
+        test = self.visit(test)
         if len(test.ops) > 1:  # such as a < b < c, which has no plain opposite
             text = ast.unparse(test if holds else ast.UnaryOp(ast.Not(), test))
             self.conditions[text] = text
