@@ -5,6 +5,8 @@ Fields may be added; none may be renamed or removed.
 
 from typing import NamedTuple
 
+from pydantic import Field
+
 from compare.record import FORMAT, Frozen, Sense
 
 
@@ -55,13 +57,13 @@ class CorrectionFit(Frozen):
     quantity: str
     sense: Sense
     ratios: list[FitRatio]
-    valid: list[FitCondition] = []
+    valid: list[FitCondition] = Field(default_factory=list)
     """The range that was fitted. That of the uncorrected formula applies too."""
-    choices: dict[str, bool | str] = {}
+    choices: dict[str, bool | str] = Field(default_factory=dict)
     """The words and switches that the factor was fitted for."""
-    left_out: list[str] = []
+    left_out: list[str] = Field(default_factory=list)
     """The inputs that the fitted case did not give, and that another may not."""
-    free: list[str] = []
+    free: list[str] = Field(default_factory=list)
     """The inputs that were not varied, and made no difference where they were tried."""
     units: dict[str, str]
     """Those of the varied inputs."""
@@ -70,12 +72,12 @@ class CorrectionFit(Frozen):
     """The parts on which FE did not converge, or its model failed a check."""
     fresh: list[FitPoint]
     command: str = ""
-    versions: dict[str, str] = {}
-    files: dict[str, str] = {}
+    versions: dict[str, str] = Field(default_factory=dict)
+    files: dict[str, str] = Field(default_factory=dict)
     """The SHA-256 of each file that was written with it, by which a later fit knows its own."""
 
     def errors(self, is_corrected: bool, with_uncertainty: bool = False) -> ErrorSpan:
-        """The worst errors on the fresh parts, against FE or against the ends of its uncertainty."""
+        """The worst errors on the fresh parts, against FE or the ends of its uncertainty."""
         errors = [
             100 * ((x.factor if is_corrected else 1) / (x.fe_factor + side * x.fe_uncertainty) - 1)
             for x in self.fresh

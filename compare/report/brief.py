@@ -17,6 +17,7 @@ from compare.record import CaseResult, Results
 from compare.report import brief_parts, parts
 from compare.report.chapter import sketch_figures
 from compare.report.equations import equation_blocks
+from compare.report.sizing import sizing_blocks
 from compare.report.summary import summary_blocks
 from compare.report.sweep import sweep_blocks
 from compare.report.verification import verification_blocks
@@ -124,7 +125,8 @@ def _findings_of_the_run(results: Results) -> list[Block]:
 
     They are for a run that has no summary, such as a sweep of one point. No wording drops them.
     """
-    return [*sweep_blocks(results)]
+    sizing = [block for block in sizing_blocks(results) if isinstance(block, Paragraph)]
+    return [*sweep_blocks(results), *sizing]
 
 
 def _failures(results: Results) -> list[Block]:
@@ -157,7 +159,7 @@ def _sheet(
     result: CaseResult, shared: Collection[str] = (), findings: Sequence[Block] = ()
 ) -> CaseSheet:
     """Make one case's sheet. `shared` has the remarks that the summary has made already."""
-    sketches = sketch_figures(result)
+    sketches = sketch_figures(result, is_small=True)
     return CaseSheet(
         title=f"{result.name}: {result.title}" if result.title else result.name,
         method=f"{result.check}: {result.method}." if result.method else "",

@@ -130,7 +130,7 @@ def _input_row(key: str, entry: InputValue) -> list[Cell]:
     )
 
 
-def sketch_figures(result: CaseResult) -> list[Figure]:
+def sketch_figures(result: CaseResult, is_small: bool = False) -> list[Figure]:
     """Draw the part's sketch, if the case has one."""
     sketch = result.sketch
     if sketch is None:
@@ -142,7 +142,10 @@ def sketch_figures(result: CaseResult) -> list[Figure]:
     caption = sketch.caption
     if any(label.endswith("*") for label in labels):
         caption += " * assumed."
-    png = draw_solid_sketch(sketch.solid) if sketch.solid else draw_sketch(sketch)
+    if sketch.solid:
+        png = draw_solid_sketch(sketch.solid, is_small=is_small)
+    else:
+        png = draw_sketch(sketch, is_small=is_small)
     return [Figure(sketch.title, caption, png)]
 
 

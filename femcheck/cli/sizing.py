@@ -7,7 +7,7 @@ import typer
 
 from compare.errors import InputError
 from femcheck.cli.console import INTERRUPTED, complain, progress, stdout_kept_clean
-from femcheck.cli.shared_options import Jobs, Json, Out, Pdf, Timeout
+from femcheck.cli.shared_options import Brief, Jobs, Json, Out, Pdf, Timeout
 from femcheck.cli.solving import RunOptions, present_and_exit
 
 if TYPE_CHECKING:
@@ -33,6 +33,7 @@ def size(
     as_json: Json = False,
     out: Out = None,
     pdf: Pdf = False,
+    brief: Brief = False,
     jobs: Jobs = None,
     timeout: Timeout = None,
 ) -> None:
@@ -41,7 +42,7 @@ def size(
 
     if len(vary) > 1:
         raise InputError("--vary is given more than once, and sizing finds one input; keep one")
-    options = RunOptions(as_json=as_json, out=out, pdf=pdf, jobs=jobs, timeout=timeout)
+    options = RunOptions(as_json=as_json, out=out, pdf=pdf, brief=brief, jobs=jobs, timeout=timeout)
     batch = _search(read_request(case, vary[0], margin, step), options)
     if error := batch.results[0].error:
         complain(error)
@@ -54,7 +55,7 @@ def _search(request: "SizingRequest", options: RunOptions) -> "Batch":
     from femcheck.runs.runner import Plan
     from femcheck.runs.sizing.answer import size_case
 
-    store.check_folder(options.out, options.pdf)
+    store.check_folder(options.out, options.pdf, brief=options.brief)
     for warning in (*request.base.warnings, *request.axis.warnings):
         complain(f"Warning: {warning}")
     plan = Plan(out=options.out, jobs=options.jobs, timeout=options.timeout)
