@@ -7,6 +7,7 @@ import subprocess
 import numpy as np
 import openpyxl
 import pytest
+import tomlkit
 from helpers import command, write_case
 from pytest import approx
 
@@ -103,7 +104,8 @@ def test_a_built_in_check_takes_a_correction_and_serves_as_a_method(tmp_path):
     inputs = TUBE | {"pressure": "9 MPa"}
     plain = {"check": "tube-pressure", "inputs": inputs}
     correction = {"quantity": "hoop_stress", "factor": "1 + wall_thickness/outer_diameter"}
-    method = write_case(tmp_path / "m.toml", plain | {"correction": correction})
+    method = tmp_path / "m.toml"
+    method.write_text(tomlkit.dumps(plain | {"correction": correction}))
     before, after = femcheck.run(plain, {"check": str(method), "inputs": inputs}, hand_only=True)
     assert after.quantities["hoop_stress"].hand == approx(
         1.15 * before.quantities["hoop_stress"].hand

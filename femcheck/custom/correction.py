@@ -142,8 +142,8 @@ class _Correction:
             condition = f"{key} is {digits.plain(str(fitted).lower())} (as it was fitted)"
             holds = str(value).lower() == str(fitted).lower()
             ranges.append(Range(condition=condition, values=digits.plain(value), holds=holds))
-        for name in as_list(self.entry.get("left_out"), "left_out"):
-            key = _declared_key(name, inputs.declared)
+        for absent in as_list(self.entry.get("left_out"), "left_out"):
+            key = _declared_key(absent, inputs.declared)
             if inputs.given(key):
                 condition = f"{key} is left out (as it was fitted)"
                 ranges.append(Range(condition=condition, values=inputs.show(key), holds=False))

@@ -16,7 +16,6 @@ from compare.text import digits
 from compare.units import STRESS
 from fem.analyses.stepped import SteppedResult
 from fem.failure_kinds import BURST, LIMIT, FailureKind
-from fem.geometry.outline import point_text
 from fem.parts.load_factors import LoadFactor, problem_for
 from fem.parts.section_problem import as_section_problem
 from fem.parts.solution import Solution
@@ -27,6 +26,7 @@ from fem.readouts.plastic import share_near, tresca_ratio
 from fem.readouts.section_reader import as_section_reader
 from femcheck.cases.check import Explanation
 from femcheck.cases.inputs import Inputs
+from femcheck.custom.problem.places_in_words import point_in_words
 from femcheck.custom.problem.setup import Setup
 from femcheck.custom.report.field_exhibits import with_real_temperatures
 from femcheck.custom.report.multiplied_loads import what_is_multiplied
@@ -71,7 +71,7 @@ def add_nonlinear_exhibits(
         factor = load_factor.finest
         # Only a first yield has a place, and only a buckling load has modes.
         if factor.place:
-            place = point_text(factor.place)
+            place = point_in_words(setup, factor.place)
             explanation.notes.append(f"The part first yields at {load}, at {place}.")
         elif factor.modes:
             fields |= _add_buckling(explanation, factor, load)

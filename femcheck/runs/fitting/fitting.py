@@ -34,8 +34,8 @@ FRESH_PARTS = 200
 FRESH_SOLIDS = 24
 
 _FITTED_SHARE = 0.7  # so many parts are fitted, for each fresh one
-_POOL = 5  # parts that are worked by hand, for each fresh one
-_LEAST_POOL = 200
+_POOL = 3  # parts that are worked by hand, for each fresh one
+_LEAST_POOL = 100
 _INSET = 1e-4  # of a span: the fit keeps off the very edges, which are left to the fresh parts
 _MOST_ROUNDS = 3
 _MOST_UNUSABLE = 0.2  # of the parts, on which FE may give no value
@@ -300,7 +300,7 @@ def _with_its_range(
         if not (slopes @ alone).any():  # no ratio has it
             assert axis.span
             message = "the span that was fitted"
-            conditions.append(span_of(axis.key, *sorted(axis.span), message, axis.unit))
+            conditions.append(span_of(axis.key, min(axis.span), max(axis.span), message, axis.unit))
 
     # Those with the greatest, the least and a middling factor.
     by_factor = sorted(fitted, key=lambda point: point.factor)

@@ -17,8 +17,8 @@ from femcheck.runs.fitting.family import Family, Part
 _AT_AN_END = 0.2  # of the shares that are drawn
 _NEAR_AN_END = 0.35
 _NEAREST = 1e-3  # of a span: the least distance from its end, of those that are near it
-_HALVINGS = 9  # in the search for a border
-_ON_BORDERS = 0.15  # of a pool, at most
+_HALVINGS = 7  # in the search for a border
+_ON_BORDERS = 0.05  # of a pool, at most
 
 
 class Candidate(NamedTuple):
@@ -44,7 +44,7 @@ def pool_of(family: Family, count: int, seed: Sequence[int], inset: float = 0.0)
     pool = []
     outside = []
     for row in map(np.array, rows):
-        if part := family.part_with(family.values_at(row)):
+        if part := family.part_with(family.values_at(row.tolist())):
             pool.append(Candidate(part, row, bool(np.isin(row, (0, 1)).any())))
         else:
             outside.append(row)

@@ -175,7 +175,7 @@ class _TermSearch:
         return sorted(found, key=found.__getitem__)[:_BEAM]
 
     def _best_additions(self, terms: tuple[Term, ...]) -> list[tuple[Term, float]]:
-        """The terms that leave the least error beside those, each with its priced sum of squares."""
+        """The terms that leave the least error beside those, with their priced squares."""
         longer = [
             tuple(sorted((*term, factor)))
             for term in terms
