@@ -12,6 +12,10 @@ from helpers import command, write_case
 from pytest import approx
 
 import femcheck
+from compare.fit_record import CorrectionFit
+from femcheck.runs.fitting.family import read_family
+from femcheck.runs.fitting.fitting import FittedFactor
+from femcheck.runs.fitting.folder import save_fit
 from femcheck.runs.fitting.terms import Targets, rounded, shortest_formula
 
 BEAM = {"L": "60 mm", "h": "20 mm", "t": "5 mm", "force": "10 N", "material": "C45E"}
@@ -112,3 +116,17 @@ def test_a_built_in_check_takes_a_correction_and_serves_as_a_method(tmp_path):
     )
     with pytest.raises(femcheck.InputError, match="no dimension"):
         femcheck.run(plain | {"correction": correction | {"factor": "pressure"}}, hand_only=True)
+
+
+def test_the_workbook_has_no_load_that_the_fitted_case_left_out(fitted, tmp_path):
+    inputs = {"D": "40 mm", "c": "8 mm", "axial_force": "1 kN", "material": "C45E"}
+    case = write_case(tmp_path / "c.toml", {"check": "shaft-cross-hole", "inputs": inputs})
+    family = read_family(str(case), ["c=4:12 mm"], "peak_stress")
+    of_a_shaft = {"quantity": "peak_stress", "factor": "1.5", "left_out": ["torque"]}
+    emptied = {"ratios": [], "valid": [], "choices": {}}
+    record = CorrectionFit.model_validate(fitted[1] | of_a_shaft | emptied)
+    part = family.work({})
+    save_fit(family, FittedFactor(record, part, [part]), "", tmp_path / "out")
+    sheet = openpyxl.load_workbook(tmp_path / "out/fit.xlsx", data_only=True).active
+    found = {row[0]: row[1] for row in sheet.values}["corrected"]
+    assert found == approx(1.5 * part.hand.values["peak_stress"])

@@ -68,7 +68,7 @@ def fit_document(fit: CorrectionFit, steps: Sequence[Step]) -> Document:
     )
     blocks: list[Block] = [
         _heading(fit),
-        Paragraph("The numbers are those of the case in corrected.toml."),
+        Paragraph("The numbers are those of one part within the range."),
         *(Equation(step.label, "", typeset(step), in_plain_text(step)) for step in steps),
         *_range_and_proof(fit),
         Figure(plot.title, "The error is (hand − FE) / FE.", draw_plot(plot)),

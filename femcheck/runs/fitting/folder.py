@@ -76,11 +76,19 @@ def save_fit(family: Family, fitted: FittedFactor, command: str, folder: Path) -
 
 
 def _worked_from_its_file(family: Family, fit: CorrectionFit, example: Part) -> Part:
-    """The corrected method's own part, by hand. So the page and the workbook are true to it."""
+    """A part by hand, through the written method. So the page and the workbook are true to that.
+
+    The method's own values will not do: they have an example of each optional load too.
+    """
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         for name, content in method_files(family, fit, example, Path(scratch)).items():
             Path(scratch, name).write_bytes(content)
-        (draft,) = read_drafts([Path(scratch, METHOD)])
+        naming_it = {
+            "check": str(Path(scratch, METHOD)),
+            "units": family.typed.system,
+            "inputs": family.typed_inputs(example.values),
+        }
+        (draft,) = read_drafts([naming_it])
         case = validate(draft, hand_only=True)
     hand = case.check.hand(case.inputs)
     return Part({}, case, hand, scope_of(hand, case.inputs))
