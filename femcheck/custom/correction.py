@@ -48,7 +48,7 @@ def with_correction(check: Check, raw: object) -> Check:
     quantities = {quantity.key: quantity for quantity in check.quantities}
     if name not in quantities:
         raise InputError(f"unknown quantity {quote(name)}; {suggest(name, quantities)}")
-    correction = _Correction(check, quantities[name], entry)
+    correction = _CorrectedCheck(check, quantities[name], entry)
     evidence = read_text(entry, "evidence")
     return replace(
         check,
@@ -65,7 +65,7 @@ def scope_of(hand: Hand, inputs: Inputs) -> Scope:
 
 
 @dataclass(frozen=True)
-class _Correction:
+class _CorrectedCheck:
     """The two functions of a check that a correction changes."""
 
     check: Check  # without the correction

@@ -36,7 +36,7 @@ class Part(NamedTuple):
         return all(condition.holds for condition in self.hand.ranges)
 
 
-class SolvedPart(NamedTuple):
+class NeededFactor(NamedTuple):
     """A part with the FE value of the quantity that is fitted, as a factor on its hand value."""
 
     part: Part
@@ -103,7 +103,7 @@ class Family:
         content["inputs"] = self.typed_inputs(part.values)
         return replace(self.draft, content=content)
 
-    def solved(self, part: Part, result: CaseResult) -> SolvedPart | None:
+    def solved(self, part: Part, result: CaseResult) -> NeededFactor | None:
         """What FE says of a part; None unless that converged, on a model that fits the part."""
         found = result.quantities.get(self.quantity.key)
         is_unfit = any(check.status == "failed" for check in result.model_checks.values())
@@ -117,7 +117,7 @@ class Family:
                 f" {self.in_words(part)}; no factor can mend that"
             )
         uncertainty = (found.fe_uncertainty or 0) / abs(found.hand)
-        return SolvedPart(part, found.fe / found.hand, uncertainty)
+        return NeededFactor(part, found.fe / found.hand, uncertainty)
 
     def in_words(self, part: Part) -> str:
         """A part's varied inputs, as in "D = 40 mm, r = 1.5 mm"."""

@@ -15,7 +15,7 @@ from compare.fit_record import CorrectionFit, FitCondition, FitPoint, FitRatio
 from fem.arrays import Floats
 from femcheck.cases.check import Progress
 from femcheck.runs.batch.job import is_a_solid, name_of
-from femcheck.runs.fitting.family import Family, Part, SolvedPart
+from femcheck.runs.fitting.family import Family, NeededFactor, Part
 from femcheck.runs.fitting.ratios import (
     Ratio,
     proposed_ratios,
@@ -25,7 +25,7 @@ from femcheck.runs.fitting.ratios import (
     table_of,
 )
 from femcheck.runs.fitting.reach import SAME_ERROR, reach_of, span_of
-from femcheck.runs.fitting.sampling import Candidate, pool_of, spread_out
+from femcheck.runs.fitting.sampling import PoolPart, pool_of, spread_out
 from femcheck.runs.fitting.terms import Formula, Targets, rounded, shortest_formula
 from femcheck.runs.runner import Plan, run_drafts
 from femcheck.runs.traceability import versions
@@ -79,7 +79,7 @@ def fit(
     middle = min(pool, key=lambda candidate: np.abs(candidate.shares - 0.5).max())
     solver = _PartSolver(family, plan, progress)
 
-    def spread(candidates: Sequence[Candidate], wanted: int) -> list[int]:
+    def spread(candidates: Sequence[PoolPart], wanted: int) -> list[int]:
         measures = table_of([*ratios, *proposed], [x.part for x in candidates])
         return spread_out(np.hstack([measures, [x.shares for x in candidates]]), wanted)
 
@@ -147,7 +147,7 @@ class _PartSolver:
         self._first_cause = ""
         self.unusable = 0
 
-    def solve(self, parts: Sequence[Part]) -> list[SolvedPart | None]:
+    def solve(self, parts: Sequence[Part]) -> list[NeededFactor | None]:
         """What FE says of each part."""
 
         def count_one() -> None:
@@ -169,7 +169,7 @@ class _PartSolver:
                 )
         return solved
 
-    def usable(self, parts: Sequence[Part]) -> list[SolvedPart]:
+    def usable(self, parts: Sequence[Part]) -> list[NeededFactor]:
         """The parts on which FE gives a value. There is no formula if it fails on many."""
         solved = [point for point in self.solve(parts) if point]
         lost = len(parts) - len(solved)
@@ -182,7 +182,7 @@ class _PartSolver:
         return solved
 
 
-def _targets(family: Family, points: Sequence[SolvedPart]) -> Targets:
+def _targets(family: Family, points: Sequence[NeededFactor]) -> Targets:
     factors = np.array([point.factor for point in points])
     return Targets(factors, np.array([x.uncertainty for x in points]), family.quantity.sense)
 
@@ -191,8 +191,8 @@ def _require_no_missing_input(
     family: Family,
     ratios: Sequence[Ratio],
     proposed: Sequence[Ratio],
-    fitted: Sequence[SolvedPart],
-    middle: Candidate,
+    fitted: Sequence[NeededFactor],
+    middle: PoolPart,
     band: float,
 ) -> None:
     """Refuse ratios that stay the same while some input moves, and the error with it."""
@@ -227,7 +227,7 @@ def _require_no_missing_input(
 
 
 def _bounding_ratios(
-    family: Family, used: Sequence[Ratio], proposed: Sequence[Ratio], middle: Candidate
+    family: Family, used: Sequence[Ratio], proposed: Sequence[Ratio], middle: PoolPart
 ) -> list[Ratio]:
     """The ratios whose spans make the range: the formula's, and enough to bound each varied input.
 
@@ -282,8 +282,8 @@ def _with_its_range(
     family: Family,
     bounding: Sequence[Ratio],
     parts: Sequence[Part],
-    fitted: Sequence[SolvedPart],
-    solve: Callable[[Sequence[Part]], list[SolvedPart | None]],
+    fitted: Sequence[NeededFactor],
+    solve: Callable[[Sequence[Part]], list[NeededFactor | None]],
 ) -> CorrectionFit:
     """The record, with the spans of the ratios and with what it asks of the other inputs."""
     spans = table_of(bounding, parts).T

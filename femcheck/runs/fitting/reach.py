@@ -16,10 +16,10 @@ from compare.units import LENGTH, NUMBER
 from fem.arrays import Floats
 from femcheck.cases.materials import MATERIAL_KEYS
 from femcheck.cases.settings import REQUIRED_SAFETY_FACTOR
-from femcheck.runs.fitting.family import Family, Part, SolvedPart
+from femcheck.runs.fitting.family import Family, NeededFactor, Part
 from femcheck.runs.fitting.ratios import Ratio, table_of
 
-SolveParts = Callable[[Sequence[Part]], list[SolvedPart | None]]
+SolveParts = Callable[[Sequence[Part]], list[NeededFactor | None]]
 
 SAME_ERROR = 0.002  # beyond the two uncertainties; a factor has at least this much in reserve
 
@@ -62,7 +62,7 @@ def span_of(text: str, low: float, high: float, message: str, unit: str = "") ->
 def reach_of(
     family: Family,
     parts: Sequence[Part],
-    tried: Sequence[SolvedPart],
+    tried: Sequence[NeededFactor],
     ratios: Sequence[Ratio],
     solve: SolveParts,
 ) -> Reach:
@@ -119,7 +119,7 @@ class _Trials(NamedTuple):
     """Solves the tried parts again, with some of the steady inputs changed."""
 
     family: Family
-    tried: Sequence[SolvedPart]
+    tried: Sequence[NeededFactor]
     ratios: Sequence[Ratio]
     solve: SolveParts
     steady: Mapping[str, float]

@@ -21,7 +21,7 @@ _HALVINGS = 7  # in the search for a border
 _ON_BORDERS = 0.05  # of a pool, at most
 
 
-class Candidate(NamedTuple):
+class PoolPart(NamedTuple):
     """A part of a pool."""
 
     part: Part
@@ -29,7 +29,7 @@ class Candidate(NamedTuple):
     is_on_an_edge: bool
 
 
-def pool_of(family: Family, count: int, seed: Sequence[int], inset: float = 0.0) -> list[Candidate]:
+def pool_of(family: Family, count: int, seed: Sequence[int], inset: float = 0.0) -> list[PoolPart]:
     """About so many parts in the formula's range, which keep `inset` away from the spans' ends."""
     random = np.random.default_rng(seed)
     shape = (count, len(family.axes))
@@ -45,7 +45,7 @@ def pool_of(family: Family, count: int, seed: Sequence[int], inset: float = 0.0)
     outside = []
     for row in map(np.array, rows):
         if part := family.part_with(family.values_at(row.tolist())):
-            pool.append(Candidate(part, row, bool(np.isin(row, (0, 1)).any())))
+            pool.append(PoolPart(part, row, bool(np.isin(row, (0, 1)).any())))
         else:
             outside.append(row)
     if not pool:
@@ -60,13 +60,13 @@ def pool_of(family: Family, count: int, seed: Sequence[int], inset: float = 0.0)
     return pool
 
 
-def _border_between(family: Family, inside: Floats, outside: Floats) -> Candidate | None:
+def _border_between(family: Family, inside: Floats, outside: Floats) -> PoolPart | None:
     """The last part in range, on the way from one that is to one that is not."""
     border = None
     for _ in range(_HALVINGS):
         middle = (inside + outside) / 2
         if part := family.part_with(family.values_at(middle.tolist())):
-            border = Candidate(part, middle, is_on_an_edge=True)
+            border = PoolPart(part, middle, is_on_an_edge=True)
             inside = middle
         else:
             outside = middle
