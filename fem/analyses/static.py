@@ -74,8 +74,8 @@ class Static:
         free = self._constraints.free
         self._onto_free = free.T.tocsr()  # from forces on the skeleton to those on the unknowns
         space = body.space
-        is_quick = is_quick_to_factorize(len(space.cells), space.degree)
-        self._iterates = space.mesh.is_solid and not is_quick
+        cells = len(space.cells)
+        self._iterates = space.mesh.is_solid and not is_quick_to_factorize(cells, space.degree)
         self._solve = self._solver()
 
     def matrix(self) -> csr_array:
@@ -108,18 +108,23 @@ class Static:
     def under(self, forces: Floats, loads: Iterable[Load] = ()) -> Result:
         """The result under forces [node, component]. Of the `loads`, only temperatures are read."""
         loads = list(loads)
-        result = self._solved_from(self._constraints.imposed, forces, loads)
+        result = self._solved_from(self._constraints.imposed, self._imposing, forces, loads)
         balances = (*result.balances.forces, *result.balances.moments)
         if self._iterates and max(x.imbalance for x in balances) > _LOOSE_BALANCE:
             moves = result.displacement[: self.body.space.skeleton].ravel()
-            result = self._solved_from(moves, forces, loads)
+            result = self._solved_from(moves, self._stiffness.times(moves), forces, loads)
         result.check_balance()
         return result
 
-    def _solved_from(self, start: Floats, forces: Floats, loads: Iterable[Load]) -> Result:
-        """The result, by one solve from displacements of the skeleton that meet the supports."""
+    def _solved_from(
+        self, start: Floats, holding: Floats, forces: Floats, loads: Iterable[Load]
+    ) -> Result:
+        """The result, by one solve from displacements of the skeleton that meet the supports.
+
+        `holding` has the forces that keep the skeleton at that `start`.
+        """
         on_skeleton = self._stiffness.condense(forces)
-        lacking = self._onto_free @ (on_skeleton - self._stiffness.times(start))
+        lacking = self._onto_free @ (on_skeleton - holding)
         moves = start + self._constraints.free @ self._solve(lacking)
         imposing = self._imposing
         unbalanced = self._stiffness.times(moves) - on_skeleton

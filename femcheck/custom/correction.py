@@ -139,7 +139,7 @@ class _CorrectedCheck:
         for name, fitted in as_named_lines(self.entry.get("choices"), "choices"):
             key = _declared_key(name, inputs.declared)
             value = inputs.values[key].value if key in inputs else "left out"
-            condition = f"{key} is {digits.plain(str(fitted).lower())} (as it was fitted)"
+            condition = f"{key} is {str(fitted).lower()} (as it was fitted)"
             holds = str(value).lower() == str(fitted).lower()
             ranges.append(Range(condition=condition, values=digits.plain(value), holds=holds))
         for absent in as_list(self.entry.get("left_out"), "left_out"):
